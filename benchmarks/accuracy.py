@@ -16,8 +16,7 @@ import pandas as pd
 import rrcore
 from benchmarks import accuracy_plots
 from benchmarks.peers import PEERS
-from rrcore.learned import network, sources
-from rrcore.methods import auto
+from rrcore.auto import estimator, network, sources
 from rrcore.reading import Reading
 from rrcore.signals import Signals
 from training import labelled, scores
@@ -51,7 +50,7 @@ def classic_sources_only(signals: Signals) -> sources.Analysis:
 ABLATIONS: dict[str, Reader] = {
     "No adaptive filter": swapping(sources, "without_motion", lambda wave, acc: wave),
     "No accelerometer at all": lambda signals: product(replace(signals, acc=None, acc_fs=None)),
-    "FM, AM and BW only": swapping(auto, "analyse", classic_sources_only),
+    "FM, AM and BW only": swapping(estimator, "analyse", classic_sources_only),
     "No tracking": swapping(network, "fuse", functools.partial(network.fuse, tracking=False)),
     "One network": swapping(network, "shipped", lambda: network.load(network.WEIGHTS_FILE)[:1]),
     "Smart fusion instead": functools.partial(product, method="adaptive", window=30, modulations="am,bw,fm"),

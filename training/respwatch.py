@@ -13,8 +13,8 @@ import torch
 from tqdm import trange
 
 from rrcore import simulate
-from rrcore.learned import respwatch
-from rrcore.learned.respwatch import NETWORK_FS
+from rrcore.methods import respwatch_network
+from rrcore.methods.respwatch_network import NETWORK_FS
 from rrcore.signals import Array
 from rrcore.stages import trace, windows
 from rrcore.stages.modulations import MODULATIONS
@@ -43,7 +43,7 @@ class Minutes:
             starts = REFERENCE_HOP_S * np.arange(len(each.reference))
             inside = starts + 60 <= len(prepared.ppg) / trace.FS
             usable = np.isfinite(each.reference) & inside & prepared.present(starts, 60)
-            waves.append(np.pad(respwatch.condition(prepared.ppg, trace.FS), margin, mode="reflect"))
+            waves.append(np.pad(respwatch_network.condition(prepared.ppg, trace.FS), margin, mode="reflect"))
             centres.append(offset + margin + (starts[usable] + 30) * NETWORK_FS)
             rates.append(each.reference[usable])
             offset += len(waves[-1])
@@ -84,7 +84,7 @@ def train(real: Minutes, steps: int, seed: int) -> Network:
     for _ in trange(steps, desc="Training", mininterval=1):
         drawn = zip(real.draw(rng, BATCH - count, MAX_STRETCH), invented.draw(rng, count, 1.1), strict=True)
         waves, rates = (np.concatenate(part) for part in drawn)
-        guesses = network(torch.from_numpy(respwatch.standardise(waves)))
+        guesses = network(torch.from_numpy(respwatch_network.standardise(waves)))
         optimiser.zero_grad()
         torch.nn.functional.smooth_l1_loss(guesses, torch.from_numpy(rates).float()).backward()
         optimiser.step()
@@ -94,12 +94,14 @@ def train(real: Minutes, steps: int, seed: int) -> Network:
 
 def outputs(network: Network, waves: Array) -> Array:
     with torch.no_grad():
-        return network(torch.from_numpy(respwatch.standardise(waves))).numpy()
+        return network(torch.from_numpy(respwatch_network.standardise(waves))).numpy()
 
 
 def save_probe(network: Network, path: Path) -> None:
     signals = simulate.wrist([8, 16, 30], 3, motion=[0, 0.3, 0])
-    minutes = windows.cut(respwatch.condition(signals.ppg, signals.fs), NETWORK_FS, 60 * np.arange(3), 60)
+    minutes = windows.cut(
+        respwatch_network.condition(signals.ppg, signals.fs), NETWORK_FS, 60 * np.arange(3), 60
+    )
     stored = minutes.astype(np.float16)
     np.savez_compressed(path, windows=stored, rates=outputs(network, stored.astype(float)))
 
@@ -109,7 +111,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--steps", type=int, default=5000)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--output", type=Path, default=respwatch.WEIGHTS_FILE)
+    parser.add_argument("--output", type=Path, default=respwatch_network.WEIGHTS_FILE)
     arguments = parser.parse_args()
     torch.set_num_threads(1)
     recordings = labelled.load(arguments.folder)
@@ -118,7 +120,7 @@ def main() -> None:
         Minutes([r for r in recordings if r.subject not in unseen]), arguments.steps, arguments.seed
     )
     np.savez_compressed(arguments.output, allow_pickle=False, **export(network))
-    if arguments.output == respwatch.WEIGHTS_FILE:
+    if arguments.output == respwatch_network.WEIGHTS_FILE:
         save_probe(network, _PROBE_FILE)
     if unseen:
         check = Minutes([r for r in recordings if r.subject in unseen])

@@ -1,10 +1,10 @@
-"""RespWatch's network in PyTorch, and its export for `rrcore.learned.respwatch`."""
+"""RespWatch's network in PyTorch, and its export for `rrcore.methods.respwatch_network`."""
 
 import numpy as np
 import torch
 from torch import nn
 
-from rrcore.learned.respwatch import BLOCKS_PER_STAGE, STEM_STRIDE
+from rrcore.methods.respwatch_network import BLOCKS_PER_STAGE, STEM_STRIDE
 from rrcore.signals import Array
 
 WIDTHS = (16, 16, 24, 32)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rrcore.learned import respwatch as network
 from rrcore.methods import options, respwatch
+from rrcore.methods import respwatch_network as network
 from rrcore.methods.published import published
 from rrcore.signals import Array
 from rrcore.stages import windows

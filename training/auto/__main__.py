@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 from joblib import Parallel, delayed
 
-from rrcore.learned.network import WEIGHTS_FILE, Weights
-from rrcore.methods.auto import CALIBRATION_FILE
+from rrcore.auto.estimator import CALIBRATION_FILE
+from rrcore.auto.network import WEIGHTS_FILE, Weights
 from rrcore.signals import Signals
 from training import calibration, labelled, scores
 from training.auto import corpus, fitting, self_labelled, validation

@@ -8,7 +8,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
-from rrcore.learned.sources import analyse
+from rrcore.auto.sources import analyse
 from rrcore.signals import Signals
 from training.auto import invented, recorded, sensors
 from training.auto.examples import Example

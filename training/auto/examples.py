@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rrcore.learned.spectra import MINUTE, RATES, features
+from rrcore.auto.features import MINUTE, RATES, features
 from rrcore.signals import Array
 
 NO_BREATHING = 0.0

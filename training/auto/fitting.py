@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from tqdm import tqdm
 
-from rrcore.learned.network import Weights
+from rrcore.auto.network import Weights
 from training.auto.examples import Example
 from training.auto.network import Fusion
 from training.auto.sensors import Random

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from rrcore import physiology
-from rrcore.learned.series import FS, band, moving_mean
-from rrcore.learned.sources import analyse
+from rrcore.auto.series import FS, band, moving_mean
+from rrcore.auto.sources import analyse
 from rrcore.physiology import SLOW_FS, Body, wander
 from rrcore.signals import Array, Signals
 from training.auto import sensors

@@ -1,9 +1,9 @@
-"""The fusion network in PyTorch. `rrcore.learned.network` runs the same layers in NumPy."""
+"""The fusion network in PyTorch. `rrcore.auto.network` runs the same layers in NumPy."""
 
 import torch
 from torch import Tensor, nn
 
-from rrcore.learned.network import ACROSS_MINUTES, WITHIN_MINUTE
+from rrcore.auto.network import ACROSS_MINUTES, WITHIN_MINUTE
 
 WIDTH = 32
 

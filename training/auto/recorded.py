@@ -11,9 +11,9 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 from rrcore import physiology
-from rrcore.learned.series import FS, SOURCE_FS
-from rrcore.learned.sources import CONTEXT, PULSE_CONTEXT, PULSE_SOURCES, SOURCES, Analysis, analyse
-from rrcore.learned.spectra import MINUTE
+from rrcore.auto.features import MINUTE
+from rrcore.auto.series import FS, SOURCE_FS
+from rrcore.auto.sources import CONTEXT, PULSE_CONTEXT, PULSE_SOURCES, SOURCES, Analysis, analyse
 from rrcore.signals import Array, Signals
 from training.auto import sensors
 from training.auto.examples import Example, example, targets

@@ -9,9 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rrcore.learned import distribution
-from rrcore.learned.network import Weights
-from rrcore.methods import auto
+from rrcore.auto import distribution, estimator
+from rrcore.auto.network import Weights
 from rrcore.signals import Signals
 from training.auto import recorded
 from training.auto.corpus import Pools
@@ -25,8 +24,8 @@ SENSORS = 3
 def build(rng: Random, wrists: Sequence[Signals], teacher: Weights, bank: list[Disturbance]) -> Pools:
     pools = defaultdict(list)
     for signals in wrists:
-        evidence = auto.gather(signals)
-        rates = distribution.summarise(auto.weigh(evidence, [teacher]))
+        evidence = estimator.gather(signals)
+        rates = distribution.summarise(estimator.weigh(evidence, [teacher]))
         sure = np.where(rates.agreement > LEAST_AGREEMENT, rates.rr, np.nan)
         reference = np.interp(np.arange(0, len(sure), REFERENCE_HOP_S / 60), np.arange(len(sure)), sure)
         if np.isnan(reference).all():

@@ -7,8 +7,8 @@ from scipy import ndimage, signal
 from scipy.spatial.transform import Rotation
 
 from rrcore import physiology
-from rrcore.learned.series import FS, band, moving_mean, moving_rms
-from rrcore.learned.sources import Analysis
+from rrcore.auto.series import FS, band, moving_mean, moving_rms
+from rrcore.auto.sources import Analysis
 from rrcore.signals import Array
 
 Random = np.random.Generator

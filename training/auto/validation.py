@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
-from rrcore.learned import network
-from rrcore.methods import auto
+from rrcore.auto import estimator, network
 from rrcore.signals import Array
 from rrcore.stages.confidence import Calibration
 from training import calibration, scores
@@ -34,7 +33,7 @@ def calibrate(
 
     def read(curve: Calibration) -> list[pd.DataFrame]:
         return [
-            scores.minutes(recording, auto.readings(evidence, probabilities, curve), truths)
+            scores.minutes(recording, estimator.readings(evidence, probabilities, curve), truths)
             for recording, evidence, probabilities, truths in cases
         ]
 
@@ -46,11 +45,11 @@ def calibrate(
 
 def _held_out(
     recordings: Sequence[Labelled], unseen_by: Mapping[str, Sequence[network.Weights]]
-) -> Iterator[tuple[Labelled, auto.Evidence, Array, Array]]:
+) -> Iterator[tuple[Labelled, estimator.Evidence, Array, Array]]:
     for recording in recordings:
         for offset_s in _OFFSETS_S:
             signals = whole(recording.signals, offset_s)
             if signals.minutes:
-                evidence = auto.gather(signals)
+                evidence = estimator.gather(signals)
                 truths = recording.reference[offset_s // REFERENCE_HOP_S :: 60 // REFERENCE_HOP_S]
-                yield recording, evidence, auto.weigh(evidence, unseen_by[recording.subject]), truths
+                yield recording, evidence, estimator.weigh(evidence, unseen_by[recording.subject]), truths

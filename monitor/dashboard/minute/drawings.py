@@ -7,7 +7,7 @@ import numpy as np
 
 from monitor.dashboard import charts
 from monitor.dashboard.charts import Trace
-from rrcore.explain import Explanation, Source
+from rrcore.auto.explanation import Explanation, Source
 from rrcore.reading import TOLERANCE
 from rrcore.signals import Array
 

@@ -68,7 +68,7 @@ def other_methods(request: SignedInRequest, pk: int, seconds: int) -> HttpRespon
 def _explained(reading: Reading) -> dict[str, Any]:
     from monitor.dashboard.minute import drawings
     from rrcore import methods
-    from rrcore.explain import explain
+    from rrcore.auto.explanation import explain
 
     try:
         chunk, index = playback.chunk_of(reading)

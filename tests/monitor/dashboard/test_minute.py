@@ -10,7 +10,7 @@ from monitor.dashboard.minute import drawings
 from monitor.dashboard.trend.window import stamp
 from monitor.uploads import intake, runner
 from rrcore import methods, simulate
-from rrcore.explain import explain
+from rrcore.auto.explanation import explain
 from tests.monitor.dashboard.scene import HOUR, MINUTE, NOW, record_minutes
 
 START = NOW - HOUR

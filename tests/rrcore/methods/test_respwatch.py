@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from rrcore import simulate
-from rrcore.learned import respwatch as network
+from rrcore.methods import respwatch_network as network
 from rrcore.methods.respwatch import quality_index
 from rrcore.signals import Signals
 from tests.rrcore.methods.test_published import read

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from rrcore.learned.spectra import BINS_PER_OCTAVE, RATES
+from rrcore.auto.features import BINS_PER_OCTAVE, RATES
 from rrcore.reading import TOLERANCE
 from rrcore.signals import Array
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rrcore.learned.beats import Beats
-from rrcore.learned.series import FS, SOURCE_FS, windows
-from rrcore.learned.sources import CONTEXT, Analysis
-from rrcore.learned.spectra import WINDOW_S, WINDOWS
+from rrcore.auto.beats import Beats
+from rrcore.auto.features import WINDOW_S, WINDOWS
+from rrcore.auto.series import FS, SOURCE_FS, windows
+from rrcore.auto.sources import CONTEXT, Analysis
 from rrcore.reading import Reason
 from rrcore.signals import Array
 
@@ -30,7 +30,7 @@ _HOP = 60 * SOURCE_FS // WINDOWS
 
 
 @dataclass(frozen=True, eq=False)
-class Legibility:
+class SignalQuality:
     csr: Array
     pulse: Array
     ripple: Array
@@ -39,7 +39,7 @@ class Legibility:
     doubts: list[Reason]
 
 
-def assess(analysis: Analysis, motion: Array) -> Legibility:
+def assess(analysis: Analysis, motion: Array) -> SignalQuality:
     """`motion` is each minute's acceleration in g, or NaN."""
     minutes = len(motion)
     about = dict(zip(CONTEXT, analysis.context.T, strict=True))
@@ -76,7 +76,7 @@ def assess(analysis: Analysis, motion: Array) -> Legibility:
     ripple = (
         (np.median(per_window("overtones"), axis=1) < RIPPLE_OVERTONES) & (csr > 0) & ~(motion > MOVING_G)
     )
-    return Legibility(csr, pulse, ripple, irregular, doubts)
+    return SignalQuality(csr, pulse, ripple, irregular, doubts)
 
 
 def _clockwork(analysis: Analysis, minutes: int) -> Array:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, ndimage
 
-from rrcore.learned.series import FS, TINY, band, moving_mean, sample, weighted_mean, windows
+from rrcore.auto.series import FS, TINY, band, moving_mean, sample, weighted_mean, windows
 from rrcore.signals import Array
 
 PHASES = np.linspace(-0.3, 0.7, 16, endpoint=False)

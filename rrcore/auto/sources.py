@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rrcore.learned.beats import Beats, cardiac, find_beats
-from rrcore.learned.conditioning import Conditioned, condition
-from rrcore.learned.motion import without_motion
-from rrcore.learned.series import FS, SOURCE_FS, band, moving_mean, moving_rms, sample, weighted_mean
+from rrcore.auto.adaptive_filter import without_motion
+from rrcore.auto.beats import Beats, cardiac, find_beats
+from rrcore.auto.conditioning import Conditioned, condition
+from rrcore.auto.series import FS, SOURCE_FS, band, moving_mean, moving_rms, sample, weighted_mean
 from rrcore.signals import Array, Signals
 
 PULSE_SOURCES = (

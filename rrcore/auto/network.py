@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 from scipy import special
 
-from rrcore.learned.distribution import discount
-from rrcore.learned.spectra import BINS_PER_OCTAVE, Features
+from rrcore.auto.distribution import discount
+from rrcore.auto.features import BINS_PER_OCTAVE, Features
 from rrcore.signals import Array
 
-WEIGHTS_FILE = Path(__file__).with_name("auto.npz")
+WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
 
 # How many bins each block looks up and down the rate axis. One looks at the harmonic.
 WITHIN_MINUTE = (1, 3, BINS_PER_OCTAVE, 8, 2)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from rrcore.learned.series import FS, SOURCE_FS, TINY, band, moving_mean, windows
+from rrcore.auto.series import FS, SOURCE_FS, TINY, band, moving_mean, windows
 from rrcore.signals import Array, Signals
 from rrcore.stages import gaps
 from rrcore.stages.filters import resample, resample_mask

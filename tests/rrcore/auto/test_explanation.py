@@ -3,7 +3,7 @@ import pytest
 
 import rrcore
 from rrcore import simulate
-from rrcore.explain import explain
+from rrcore.auto.explanation import explain
 from rrcore.signals import Signals
 
 

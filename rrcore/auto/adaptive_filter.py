@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rrcore.learned.beats import PERIOD_HOP, cardiac, periodicity
-from rrcore.learned.series import FS, moving_mean, moving_rms
+from rrcore.auto.beats import PERIOD_HOP, cardiac, periodicity
+from rrcore.auto.series import FS, moving_mean, moving_rms
 from rrcore.signals import Array
 from rrcore.stages.lms import lms
 

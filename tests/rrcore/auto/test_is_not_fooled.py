@@ -4,7 +4,7 @@ import pytest
 import rrcore
 from rrcore import simulate
 from rrcore.stages.filters import band_pass
-from tests.rrcore.learned.bench import (
+from tests.rrcore.auto.bench import (
     assert_never_trusted,
     assert_right_if_trusted,
     breathless,

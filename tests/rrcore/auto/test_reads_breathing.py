@@ -3,7 +3,7 @@ import pytest
 
 import rrcore
 from rrcore import simulate
-from tests.rrcore.learned.bench import assert_trusted_at, clock, ppg, read
+from tests.rrcore.auto.bench import assert_trusted_at, clock, ppg, read
 
 GRID = [
     (rr, pulse) for rr in (6, 8, 11, 15, 20, 26, 33, 40) for pulse in (45, 60, 85, 120, 160) if 2 * rr < pulse

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from rrcore.learned.series import SOURCE_FS, moving_mean, windows
-from rrcore.learned.sources import ALIAS, CONTEXT, PULSE_SOURCES, SOURCES, SWAY
+from rrcore.auto.series import SOURCE_FS, moving_mean, windows
+from rrcore.auto.sources import ALIAS, CONTEXT, PULSE_SOURCES, SOURCES, SWAY
 from rrcore.signals import Array
 
 BINS_PER_OCTAVE = 20

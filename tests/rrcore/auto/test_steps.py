@@ -4,15 +4,14 @@ import numpy as np
 import pytest
 
 from rrcore import simulate
-from rrcore.learned import distribution, network
-from rrcore.learned.beats import cardiac, find_beats
-from rrcore.learned.conditioning import condition
-from rrcore.learned.motion import without_motion
-from rrcore.learned.series import FS
-from rrcore.learned.spectra import RATES
-from rrcore.methods import auto
+from rrcore.auto import distribution, estimator, network
+from rrcore.auto.adaptive_filter import without_motion
+from rrcore.auto.beats import cardiac, find_beats
+from rrcore.auto.conditioning import condition
+from rrcore.auto.features import RATES
+from rrcore.auto.series import FS
 from rrcore.signals import Signals
-from tests.rrcore.learned.bench import breathless, clock, from_intervals
+from tests.rrcore.auto.bench import breathless, clock, from_intervals
 
 
 def beats_of(ppg):
@@ -68,7 +67,7 @@ def test_a_distribution_gives_its_median_interval_and_agreement():
 
 
 def test_confidence_rises_with_agreement_and_with_csr():
-    confidence = auto.shipped_calibration().confidence(*np.meshgrid(*[np.linspace(0, 1, 21)] * 2))
+    confidence = estimator.shipped_calibration().confidence(*np.meshgrid(*[np.linspace(0, 1, 21)] * 2))
     assert (np.diff(confidence, axis=0) > 0).all()
     assert (np.diff(confidence, axis=1) > 0).all()
 

@@ -1,1 +1,0 @@
-"""Features, inference and weights of the trained methods."""
