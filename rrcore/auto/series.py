@@ -12,6 +12,9 @@ FS = 32
 SOURCE_FS = 4
 """The rate, in Hz, of the series that carry breathing."""
 
+PULSE_BAND_HZ = (0.5, 6)
+"""From below the slowest pulse to the harmonics that give it its shape."""
+
 TINY = 1e-12
 
 

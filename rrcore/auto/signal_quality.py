@@ -16,7 +16,9 @@ USABLE, CLEAN = 0.2, 0.75
 # Steps that recur look like breathing, however well they are taken out.
 MAX_STEPS = 1
 # Per minute: this many small steps, most of them a multiple of one time apart, are a sensor's clockwork.
-CLOCKWORK_STEPS = 8
+CLOCKWORK_STEPS, CLOCKWORK_SHARE = 8, 0.8
+# Steps that are closer together, or keep the heart's phase more firmly, are upstrokes.
+CLOCKWORK_APART_S, LOCKED_TO_HEART = 1.4, 0.7
 MOVING_G = 0.03
 # Above this, steps can pass for pulses.
 VIGOROUS_G = 0.3
@@ -84,15 +86,15 @@ def _clockwork(analysis: Analysis, minutes: int) -> Array:
     found = np.zeros(minutes, dtype=bool)
     if analysis.beats is None:
         return found
-    times, beats = np.flatnonzero(analysis.conditioned.kinks), analysis.beats.time
+    times, beats = np.flatnonzero(analysis.conditioned.small_steps), analysis.beats.time
     phases = np.exp(2j * np.pi * np.interp(times, beats, np.arange(len(beats))))
     edges = np.searchsorted(times, np.arange(minutes + 1) * 60 * FS)
     for minute in np.flatnonzero(np.diff(edges) >= CLOCKWORK_STEPS):
         own = slice(edges[minute], edges[minute + 1])
         gaps = np.diff(times[own])
         usual = np.percentile(gaps, 30, method="lower")
-        if usual > 1.4 * FS and abs(phases[own].mean()) < 0.7:
-            found[minute] = np.mean(np.abs((gaps + usual / 2) % usual - usual / 2) <= 2) >= 0.8
+        if usual > CLOCKWORK_APART_S * FS and abs(phases[own].mean()) < LOCKED_TO_HEART:
+            found[minute] = np.mean(np.abs((gaps + usual / 2) % usual - usual / 2) <= 2) >= CLOCKWORK_SHARE
     return found
 
 
