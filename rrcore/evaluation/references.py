@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from rrcore.errors import RefusedFile
-from rrcore.readers.common import dates, numbers, text
-from rrcore.readers.common.context import Context
-from rrcore.readers.common.options import Options
-from rrcore.readers.common.source import Source
-from rrcore.readers.common.table import Head, Table, split
-from rrcore.readers.common.times import DAY, Clock, Times, from_spelled, from_wall
+from rrcore.readers.clocks import dates
+from rrcore.readers.clocks.times import DAY, Clock, Times, from_spelled, from_wall
+from rrcore.readers.containers.source import Source
+from rrcore.readers.context import Context
+from rrcore.readers.options import Options
+from rrcore.readers.tables import numbers, text
+from rrcore.readers.tables.table import Head, Table, split
 from rrcore.signals import Array
 from rrcore.stages.chest import reference_rates
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from rrcore.errors import RefusedFile
 from rrcore.evaluation import references
-from rrcore.readers.common.table import key
+from rrcore.readers.tables.table import key
 from rrcore.reading import TOLERANCE
 from rrcore.signals import Array, Signals
 

@@ -1,4 +1,4 @@
-"""Turns a watch's export into a `Recording`. One module per format; `common` is what they share."""
+"""Turns a watch's export into a `Recording`. `formats` has the readers, and the rest serves them."""
 
 import os
 from collections.abc import Iterable
@@ -34,8 +34,8 @@ def read(
         RefusedFile: The files cannot be read.
     """
     # Imported here, because pandas takes longer to load than all the rest of rrcore.
-    from rrcore.readers.common.options import Options
     from rrcore.readers.dispatch import read_paths
+    from rrcore.readers.options import Options
 
     first = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     return read_paths([*first, *more_paths], Options.parse(fs, start, date_order, column, timezone))

@@ -8,8 +8,12 @@ from dataclasses import replace
 from typing import Protocol
 
 from rrcore.errors import AmbiguousFile, RefusedFile
-from rrcore.readers import (
-    PathLike,
+from rrcore.readers import PathLike
+from rrcore.readers.containers import salvage
+from rrcore.readers.containers.source import Source
+from rrcore.readers.containers.unpack import Unpacker
+from rrcore.readers.context import Context, NoSignal, no_waveform
+from rrcore.readers.formats import (
     apple_health,
     banglejs,
     edf,
@@ -24,13 +28,9 @@ from rrcore.readers import (
     polar_sensor_logger,
     shimmer_consensys,
 )
-from rrcore.readers.common import salvage
-from rrcore.readers.common.context import Context, NoSignal, no_waveform
-from rrcore.readers.common.options import Options
-from rrcore.readers.common.source import Source
-from rrcore.readers.common.table import Head
-from rrcore.readers.common.unpack import Unpacker
 from rrcore.readers.limits import OverLimit
+from rrcore.readers.options import Options
+from rrcore.readers.tables.table import Head
 from rrcore.recording import Recording
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from rrcore import read
 from rrcore.readers import limits
-from rrcore.readers.common import columns
+from rrcore.readers.tables import columns
 from tests.rrcore.readers.exports import UNIX, apple, e4, plain_lines, write, zipped
 
 

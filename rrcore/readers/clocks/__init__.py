@@ -1,0 +1,1 @@
+"""Turns the times that a file gives into an even grid of samples."""

@@ -1,0 +1,1 @@
+"""Finds the files of an upload in folders, archives and workbooks."""

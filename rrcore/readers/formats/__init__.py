@@ -1,0 +1,1 @@
+"""One module per export format. `dispatch.Reader` says what each defines."""
