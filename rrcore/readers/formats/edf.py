@@ -18,7 +18,7 @@ from rrcore.readers.clocks.times import Clock, from_wall
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context, no_waveform
 from rrcore.readers.options import MAX_FS
-from rrcore.readers.streams import sensors
+from rrcore.readers.streams import channels, sensors
 from rrcore.readers.streams.assemble import assemble
 from rrcore.readers.tables import roles
 from rrcore.readers.tables.table import Head, key
@@ -72,30 +72,27 @@ def _read(path: Path, header: bytes, context: Context) -> list[Stream]:
         values[~(np.abs(values) < 1e20)] = np.nan
         return Stream(start, fs, values if onsets is None else _with_gaps(values, onsets, fs), clock)
 
-    pulse, motion = _pulse(edf.signals, context.options.column), _motion(edf.signals)
-    streams = [stream([pulse])] if pulse else []
+    pulses, motion = _pulses(edf.signals, context.options.column), _motion(edf.signals)
+    streams = channels.clearest([(pulse.label, stream([pulse])) for pulse in pulses], context)
     if motion:
         streams.append(sensors.in_g(stream(motion), motion[0].physical_dimension.lower()))
     return streams
 
 
-def _pulse(signals: Sequence[edfio.EdfSignal], chosen: str | None) -> edfio.EdfSignal | None:
+def _pulses(signals: Sequence[edfio.EdfSignal], chosen: str | None) -> list[edfio.EdfSignal]:
     fast = [signal for signal in signals if signal.sampling_frequency >= MIN_FS]
     if chosen:
         for number, signal in enumerate(signals, 1):
             if key(chosen) in (key(signal.label), str(number)):
-                return signal
+                return [signal]
         choices = tuple((signal.label, signal.label) for signal in fast)
         raise AmbiguousFile("Which channel holds the pulse waveform (PPG)?", "column", choices)
-    for pattern in roles.PULSE[:3]:
-        for signal in fast:
-            name = key(signal.label).replace("spo2", "")
-            if pattern.fullmatch(name) and not roles.NOT_WAVEFORM.search(name):
-                return signal
+    names = [key(signal.label).replace("spo2", "") for signal in fast]
     # A plain "Pulse" is the pulse rate on these recorders.
-    return next(
-        (signal for signal in fast if re.fullmatch(".*pulse?wave(form)?|plth", key(signal.label))), None
-    )
+    patterns = [*roles.PULSE[:3], re.compile(".*pulse?wave(form)?|plth")]
+    named = (n for pattern in patterns for n, name in enumerate(names) if pattern.fullmatch(name))
+    found = [fast[n] for n in dict.fromkeys(named) if not roles.NOT_WAVEFORM.search(names[n])]
+    return found[: channels.MAX_CHANNELS]
 
 
 def _motion(signals: Sequence[edfio.EdfSignal]) -> list[edfio.EdfSignal]:

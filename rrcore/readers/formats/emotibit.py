@@ -15,7 +15,7 @@ from rrcore.readers.clocks.grid import Stream
 from rrcore.readers.clocks.times import Clock, Times, from_wall
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context, no_waveform
-from rrcore.readers.streams import sensors
+from rrcore.readers.streams import channels, rhythm, sensors
 from rrcore.readers.streams.assemble import assemble
 from rrcore.readers.tables import columns, numbers, text
 from rrcore.readers.tables.table import Head, Table, split, table_of
@@ -50,14 +50,29 @@ def read(sources: list[Source], context: Context) -> Recording:
     clocks = {stream.clock for tag in LIGHTS for stream in by_tag[tag]}
     clock = next((clock for clock in Clock if clock in clocks), None)
     by_tag = {tag: [s for s in by_tag[tag] if s.clock is clock] for tag in (*LIGHTS, *AXES)}
-    for green in by_tag["PG"]:
-        sensors.flatten_unworn(green, sensors.block_medians(green, green) < OFF_SKIN_GREEN, context)
-    lights = next((by_tag[tag] for tag in LIGHTS if by_tag[tag]), [])
-    pulses = [replace(light, values=-light.values) for light in lights]
+    pulses = [replace(light, values=-light.values) for light in _lights(by_tag, context)]
     missing = no_waveform(
         "EmotiBit data", "send the raw file from the SD card, or the one that ends in _PG.csv"
     )
     return assemble(FORMAT, pulses + _motions(by_tag), context, missing)
+
+
+def _lights(by_tag: dict[str, list[Stream]], context: Context) -> list[Stream]:
+    """The clearest colour of each recording."""
+    waiting = [(tag, stream) for tag in LIGHTS for stream in by_tag[tag]]
+    chosen = []
+    while waiting:
+        tag, first = waiting[0]
+        together = [waiting[0], *((t, s) for t, s in waiting if t != tag and abs(s.start - first.start) < 1)]
+        waiting = [light for light in waiting if light not in together]
+        (light,) = channels.clearest(together, context)
+        if tag == "PG":
+            dark = sensors.block_medians(first, light) < OFF_SKIN_GREEN
+            # Green that is dark throughout, beside a clear pulse, is a light that failed.
+            if light is first or not dark.all() or not rhythm.is_clear(light.values[:, 0], light.fs):
+                sensors.flatten_unworn(light, dark, context)
+        chosen.append(light)
+    return chosen
 
 
 def _are_twins(raw: Stream, parsed: Stream) -> bool:

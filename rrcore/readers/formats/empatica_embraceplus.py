@@ -24,6 +24,8 @@ MAGIC = b"Obj\x01"
 SYNC_BYTES = 16
 # Stands in for an hour of pulse samples, which is twice what a file holds.
 PADDING_BYTES = 3600 * 64 * 4
+# A tenth of the standard deviation of a resting pulse.
+FAINT = 0.002
 METADATA: Any = {"type": "map", "values": "bytes"}
 DAMAGED = "An EmbracePlus file is damaged or cut short; download it again."
 
@@ -137,7 +139,7 @@ def _session(raw: dict[str, Any], context: Context) -> list[Stream]:
             _stream(raw.get("eda"), "values"),
         )
         if temperature and conductance:
-            sensors.flatten_unworn(pulse, sensors.off_wrist(pulse, temperature, conductance), context)
+            sensors.flatten_unworn(pulse, sensors.off_wrist(pulse, temperature, conductance, FAINT), context)
         streams.append(pulse)
     if motion := _stream(raw.get("accelerometer"), "x", "y", "z"):
         streams.append(_in_g(motion, raw["accelerometer"].get("imuParams") or {}))

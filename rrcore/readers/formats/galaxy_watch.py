@@ -6,7 +6,7 @@ from rrcore.readers.clocks import grid
 from rrcore.readers.clocks.grid import Stream
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context, no_waveform
-from rrcore.readers.streams import sensors
+from rrcore.readers.streams import channels, sensors
 from rrcore.readers.streams.assemble import assemble
 from rrcore.readers.tables import columns
 from rrcore.readers.tables.table import Head, Table, table_of
@@ -14,6 +14,7 @@ from rrcore.recording import Recording
 from rrcore.signals import Array
 
 FORMAT = "galaxy_watch"
+LIGHTS = ("ppg", "green", "ppggreen", "ir", "ppgir", "red", "ppgred")
 PLACEHOLDER = 2**21
 # The status of a normal sample, and of every sample from a watch that reports none.
 SOUND = (0, 500)
@@ -37,25 +38,33 @@ def _layout(table: Table) -> Table | None:
 def _streams(source: Source, context: Context) -> list[Stream]:
     table = table_of(source, _layout)
     time = table.find_all("timestamp")
-    if (pulse := table.find("ppg", "green", "ppggreen")) is not None:
-        status = table.find_all("greenstatus") or table.find_all("status")
-        times, rows = columns.load_timed(table, time, [pulse, *status], context)
-        light = rows[:, 0]
-        light[:1][light[:1] == PLACEHOLDER] = np.nan
-        if status:
-            _blank_flagged(light, rows[:, 1], context)
-        return grid.even(times, -_levelled(light)[:, None], context)
+    if lights := [column for name in LIGHTS for column in table.find_all(name)]:
+        statuses = [table.find(f"{table.keys[column]}status", "status") for column in lights]
+        flags = [column for column in statuses if column is not None]
+        times, rows = columns.load_timed(table, time, lights + flags, context)
+        found, flagged = [], []
+        for light, column, status in zip(rows.T, lights, statuses, strict=False):
+            light[:1][light[:1] == PLACEHOLDER] = np.nan
+            unreliable = status is not None and _blank_flagged(
+                light, rows[:, len(lights) + flags.index(status)]
+            )
+            for stream in grid.even(times, -_levelled(light)[:, None], context):
+                found.append((table.label(column), stream))
+                flagged += [stream] * unreliable
+        pulses = channels.clearest(found, context)
+        if any(pulse in flagged for pulse in pulses):
+            context.note("Samples that the watch marked as unreliable were left out.")
+        return pulses
     if motion := table.find_all("x", "y", "z"):
-        found = grid.even(*columns.load_timed(table, time, motion, context), context)
-        return [sensors.in_g(stream, "m/s²") for stream in found]
+        moves = grid.even(*columns.load_timed(table, time, motion, context), context)
+        return [sensors.in_g(stream, "m/s²") for stream in moves]
     return []
 
 
-def _blank_flagged(light: Array, status: Array, context: Context) -> None:
+def _blank_flagged(light: Array, status: Array) -> bool:
     flagged = ~np.isin(np.nan_to_num(status), SOUND)
-    if flagged.any():
-        light[flagged] = np.nan
-        context.note("Samples that the watch marked as unreliable were left out.")
+    light[flagged] = np.nan
+    return bool(flagged.any())
 
 
 def _levelled(light: Array) -> Array:

@@ -11,7 +11,7 @@ from rrcore.readers.clocks.grid import Stream
 from rrcore.readers.clocks.times import Clock, Times
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context, NoSignal
-from rrcore.readers.streams import sensors
+from rrcore.readers.streams import channels, sensors
 from rrcore.readers.streams.assemble import assemble
 from rrcore.readers.tables import columns, roles
 from rrcore.readers.tables.table import Head, Table, table_of
@@ -23,6 +23,7 @@ NOMINAL_FS = 25.0
 # Rows arrive no later than this, so a longer silence is a gap.
 MAX_LAG_S = 3
 OFF_SKIN = 1
+LIGHTS = ("grncnt", "green", "grn2cnt", "green2", "ircnt", "ir", "redcnt", "red", "led2", "led3")
 
 
 def recognises(head: Head) -> bool:
@@ -30,7 +31,7 @@ def recognises(head: Head) -> bool:
 
 
 def read(sources: list[Source], context: Context) -> Recording:
-    missing = NoSignal("The Maxim log holds no readable samples of green light; record it again.")
+    missing = NoSignal("The Maxim log holds no readable samples of light; record it again.")
     return assemble(FORMAT, context.each(sources, _streams), context, missing)
 
 
@@ -40,10 +41,10 @@ def _layout(table: Table) -> Table | None:
 
 def _streams(source: Source, context: Context) -> list[Stream]:
     table = table_of(source, _layout)
-    green = table.find_all("grncnt") or table.find_all("green")
+    lights = [column for name in LIGHTS for column in table.find_all(name)]
     counter = table.find_all("smplecnt") or table.find_all("samplecount")
     contact, motion = table.find_all("scdstate"), roles.motion(table)
-    wanted = green + counter + contact + motion
+    wanted = lights + counter + contact + motion
     time = table.find("timestampmilis", "timestampmillis", "timestmp", "timestamp", "sampletime", "time")
     if time is None:
         arrival, rows = None, columns.load(table, wanted, context)
@@ -55,11 +56,11 @@ def _streams(source: Source, context: Context) -> list[Stream]:
     if np.count_nonzero(filled) < 2:
         return []
     rows = rows[filled]
-    steps = _counter_steps(rows[:, 1]) if counter else np.ones(len(rows) - 1)
+    steps = _counter_steps(rows[:, len(lights)]) if counter else np.ones(len(rows) - 1)
     times = _times(steps, Times(arrival.seconds[filled], arrival.clock) if arrival else None, context)
-    pulses = grid.even(times, -rows[:, :1], context)
+    pulses = channels.of_columns(table, lights, times, -rows[:, : len(lights)], context)
     if contact and pulses:
-        for state in grid.even(times, rows[:, [1 + len(counter)]], context):
+        for state in grid.even(times, rows[:, [len(lights + counter)]], context):
             sensors.flatten_unworn(pulses[0], sensors.block_medians(state, pulses[0]) == OFF_SKIN, context)
     moves = grid.even(times, rows[:, -3:], context) if motion else []
     return pulses + [sensors.in_g(stream) for stream in moves]

@@ -6,7 +6,7 @@ from rrcore.errors import AmbiguousFile, RefusedFile
 from rrcore.readers.clocks.grid import Stream
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context, NoSignal, no_waveform
-from rrcore.readers.streams import sensors
+from rrcore.readers.streams import channels, sensors
 from rrcore.readers.streams.assemble import assemble
 from rrcore.readers.tables import columns, roles, sampling
 from rrcore.readers.tables.table import HEADER_ROWS, Head, Table, is_value, table_of
@@ -23,7 +23,7 @@ def recognises(head: Head) -> bool:
 
 def read(sources: list[Source], context: Context) -> Recording:
     tables = [table_of(source, _layout) for source in sources]
-    pulses = [table for table in tables if roles.pulse(table, context.options.column) is not None]
+    pulses = [table for table in tables if roles.pulses(table, context.options.column)]
     if (len(tables) > 1 or context.beside_device) and not context.options.column:
         pulses = [table for table in pulses if not roles.is_bare(table)]
     if not pulses:
@@ -36,8 +36,8 @@ def read(sources: list[Source], context: Context) -> Recording:
 def streams(source: Source, context: Context, usual_fs: float | None = None) -> list[Stream]:
     """The pulse and motion in one table. `usual_fs` stands in if nothing else gives a rate."""
     table = table_of(source, _layout)
-    pulse, motion = roles.pulse(table, context.options.column), roles.motion(table)
-    wanted = ([] if pulse is None else [pulse]) + motion
+    pulse, motion = roles.pulses(table, context.options.column), roles.motion(table)
+    wanted = pulse + motion
     if not wanted:
         return []
     _check_width(table)
@@ -45,8 +45,13 @@ def streams(source: Source, context: Context, usual_fs: float | None = None) -> 
         times, values = columns.load_timed(table, time, wanted, context)
     else:
         times, values = None, columns.load(table, wanted, context)
-    found = [] if pulse is None else sampling.streams(table, times, values[:, :1], context, usual_fs)
-    if motion and pulse is None:
+    lights = [
+        (table.label(column), stream)
+        for index, column in enumerate(pulse)
+        for stream in sampling.streams(table, times, values[:, index : index + 1], context, usual_fs)
+    ]
+    found = channels.clearest(lights, context)
+    if motion and not pulse:
         # A rate that the caller gives is that of the pulse, and a file of its own has another.
         if not (usual_fs or sampling.shows_rate(times)):
             raise RefusedFile("The movement file has no usable times.")

@@ -13,6 +13,7 @@ from rrcore.readers.clocks.grid import Stream
 from rrcore.readers.clocks.times import Clock, Times
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context, no_waveform
+from rrcore.readers.streams import channels
 from rrcore.readers.streams.assemble import assemble
 from rrcore.readers.tables import columns
 from rrcore.readers.tables.table import Head, Table, table_of
@@ -27,8 +28,10 @@ SAME_SESSION_S = 30
 
 @dataclass(frozen=True)
 class Log:
-    """One file. Adding `lead` to the sensor's seconds gives the phone's."""
+    """One file. Adding `lead` to the sensor's seconds gives the phone's. Motion has no `lights`."""
 
+    table: Table
+    lights: list[int]
     sensor: Array
     lead: float
     clock: Clock
@@ -41,12 +44,16 @@ def recognises(head: Head) -> bool:
 
 def read(sources: list[Source], context: Context) -> Recording:
     logs = context.each(sources, _log)
-    pulses = [log for log in logs if log.values.shape[1] == 1]
+    pulses = [log for log in logs if log.lights]
     streams: list[Stream] = []
     for log in logs:
         same = [pulse for pulse in pulses if abs(pulse.lead - log.lead) < SAME_SESSION_S]
         lead = min(same, key=lambda pulse: abs(pulse.sensor[0] - log.sensor[0]), default=log).lead
-        streams += grid.even(Times(log.sensor + lead, log.clock), log.values, context)
+        times = Times(log.sensor + lead, log.clock)
+        if log.lights:
+            streams += channels.of_columns(log.table, log.lights, times, log.values, context)
+        else:
+            streams += grid.even(times, log.values, context)
     missing = no_waveform("Polar heart rate or movement", "send the file that ends in _PPG.txt")
     return assemble(FORMAT, streams, context, missing)
 
@@ -57,16 +64,16 @@ def _layout(table: Table) -> Table | None:
 
 def _log(source: Source, context: Context) -> list[Log]:
     table = table_of(source, _layout)
-    pulse = table.find("channel0", "ppg0")
+    lights = table.matching(r"(channel|ppg)\d")[: channels.MAX_CHANNELS]
     motion = [
         column for column in table.find_all("x", "y", "z") if table.unit(column) in ("mg", "x", "y", "z")
     ]
-    wanted = motion if pulse is None else [pulse]
+    wanted = lights or motion
     if not wanted:
         return []
     stamps = table.find_all("sensortimestamp")
     phone, rows = columns.load_timed(table, table.find_all("phonetimestamp"), wanted + stamps, context)
-    values = rows[:, :3] / 1000 if pulse is None else -rows[:, :1]
+    values = -rows[:, : len(lights)] if lights else rows[:, :3] / 1000
     sensor = rows[:, -1] / 1e9
     # A spreadsheet rounds the sensor's nanoseconds to six digits, which leaves only the phone's clock.
     if not stamps or np.count_nonzero(np.diff(sensor) > 0) < len(sensor) / 2:
@@ -81,7 +88,7 @@ def _log(source: Source, context: Context) -> list[Log]:
     sensor = _at_phone_speed(_without_jumps(sensor[known], seconds), seconds)
     lags = (seconds - sensor)[:100]
     lead = lags[0] if abs(lags[0] - np.median(lags)) < MAX_LAG_S else np.median(lags)
-    return [Log(sensor, float(lead), phone.clock, values[known])]
+    return [Log(table, lights, sensor, float(lead), phone.clock, values[known])]
 
 
 def _without_jumps(sensor: Array, phone: Array) -> Array:

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from rrcore.readers.clocks.grid import Stream, runs
 from rrcore.readers.context import Context
+from rrcore.readers.streams import rhythm
 from rrcore.signals import Array
 
 STANDARD_GRAVITY = 9.80665
@@ -14,6 +16,10 @@ UNITS_PER_G = (1.0, STANDARD_GRAVITY, 64.0, 1000.0, 2048.0, 4096.0, 8192.0, 1638
 WEAR_BLOCK_S = 10
 # Both must hold: a cool wrist still conducts, and dry skin is still warm.
 OFF_WRIST_CELSIUS, OFF_WRIST_MICROSIEMENS = 28.0, 0.02
+# An EmbracePlus conducts about 0.05 µS with nothing on it. So can dry skin, so the pulse has a say too.
+DRY_MICROSIEMENS, DRY_AND_WARM_MICROSIEMENS = 0.15, 0.075
+# Above the scores of noise and flickering light, in the median of this many blocks.
+WORN_SCORE, PULSE_BLOCKS = 0.3, 5
 
 
 def in_g(motion: Stream, unit: str = "") -> Stream:
@@ -45,9 +51,21 @@ def block_medians(stream: Stream, pulse: Stream) -> Array:
     return medians
 
 
-def off_wrist(pulse: Stream, temperature: Stream, conductance: Stream) -> Array:
+def off_wrist(pulse: Stream, temperature: Stream, conductance: Stream, faint: float = 0.0) -> Array:
+    """A signal that swings by less than `faint` shows a watch that is off, but still warm."""
     cold = block_medians(temperature, pulse) < OFF_WRIST_CELSIUS
-    return cold & (block_medians(conductance, pulse) < OFF_WRIST_MICROSIEMENS)
+    microsiemens = block_medians(conductance, pulse)
+    off: Array = cold & (microsiemens < OFF_WRIST_MICROSIEMENS)
+    dry_below = np.where(cold, DRY_MICROSIEMENS, DRY_AND_WARM_MICROSIEMENS if faint else -np.inf)
+    dry = np.flatnonzero(~off & (microsiemens < dry_below))
+    for some in np.array_split(dry, len(dry) // 1000 + 1):
+        starts = some * WEAR_BLOCK_S * pulse.fs
+        scores = rhythm.of(pulse.values[:, 0], pulse.fs, starts).scores
+        if len(scores) == len(some) > 0:
+            scores = ndimage.median_filter(scores, PULSE_BLOCKS, mode="mirror")
+            quiet = rhythm.blocks(pulse.values[:, 0], pulse.fs, starts).std(axis=1) < faint
+            off[some] = np.where(cold[some], scores < WORN_SCORE, quiet & (scores < rhythm.SOME))
+    return off
 
 
 def flatten_unworn(pulse: Stream, unworn_blocks: Array, context: Context) -> None:

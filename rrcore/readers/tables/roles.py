@@ -5,6 +5,7 @@ import re
 from itertools import pairwise
 
 from rrcore.readers.clocks import dates
+from rrcore.readers.streams.channels import MAX_CHANNELS
 from rrcore.readers.tables import numbers
 from rrcore.readers.tables.table import PREVIEW_CHARS, Table, is_value, key
 
@@ -16,13 +17,14 @@ PULSE = [
         r".*(ppg|bvp|pleth).*green.*|.*green.*(ppg|bvp|pleth).*|ppgg",
         r".*(ppg|bvp|pleth|bloodvolumepulse).*",
         r"(raw)?pulse(wave|waveform|signal|raw|sensor)?",
-        r"(raw|led)?green(led|raw|count|value)?\d?",
-        r"(raw|led)?(ir|infrared)(led|raw|count|value)?",
+        r"(raw|led)?(green|grn)\d?(led|raw|count|cnt|value)?\d?",
+        r"(raw|led)?(ir|infrared)\d?(led|raw|count|cnt|value)?\d?",
+        r"(raw|led)?(red|blue)\d?(led|raw|count|cnt|value)?\d?|led\d",
     )
 ]
 NOT_WAVEFORM = re.compile(
     r"time|date|status|quality|sqi|flag|valid|confidence|peak|rate|bpm|ibi|interval|spo2|ambient|index|tohr"
-    r"|^hr|hrv?$|(fs|hz|id)$"
+    r"|^hr|hrv?$|(fs|hz|id|amb|dark)$"
 )
 HEART_RATE = re.compile(
     r"hrv?|.*(heartrate|pulserate|bpm|beatsperminute|ibi|rrinterval).*|pr|hr[a-z]+|.*ppghr"
@@ -44,18 +46,19 @@ COUNTER = re.compile(r"|unnamed\d*|index|idx|id|n|no|nr|row|samples?(no|number|i
 AXIS = re.compile(r"(?:.*acc[a-z]*?|a)?([xyz])(?:axis|g|mg|ms2|raw)?|([xyz])(?:axis)?acc[a-z]*")
 
 
-def pulse(table: Table, chosen: str | None = None) -> int | None:
-    """The column that the caller chose, by name or number, or else the one that is named like a pulse."""
+def pulses(table: Table, chosen: str | None = None) -> list[int]:
+    """The column that the caller chose, by name or number, or else those named like a pulse, best first."""
     if chosen:
-        return _chosen(table, chosen)
+        column = _chosen(table, chosen)
+        return [] if column is None else [column]
     named = [c for pattern in PULSE for c, name in enumerate(table.keys) if pattern.fullmatch(name)]
-    if named := [column for column in named if not _is_derived(table, column)]:
+    if named := [column for column in dict.fromkeys(named) if not _is_derived(table, column)]:
         # A setting or an unused light can be named like the pulse too.
-        return next((column for column in named if _changes(table, column) > STEADY), named[0])
+        return sorted(named, key=lambda column: _changes(table, column) <= STEADY)[:MAX_CHANNELS]
     unnamed = unknown(table)
     if len(unnamed) == 1 and (is_bare(table) or (_file_names_pulse(table) and not heart_rate(table))):
-        return unnamed[0]
-    return None
+        return unnamed
+    return []
 
 
 def is_bare(table: Table) -> bool:

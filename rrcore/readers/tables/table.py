@@ -89,6 +89,12 @@ class Table:
         """The columns with these names, or none unless it has them all."""
         return [self.keys.index(name) for name in keys] if set(keys) <= set(self.keys) else []
 
+    def matching(self, pattern: str) -> list[int]:
+        return [column for column, name in enumerate(self.keys) if re.fullmatch(pattern, name)]
+
+    def label(self, column: int) -> str:
+        return (self.names[column] if column < len(self.names) else "") or f"column {column + 1}"
+
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.data if column < len(row) and row[column]]
 

@@ -21,6 +21,15 @@ def pulse(seconds):
     return np.sin(phase) + 0.4 * np.sin(2 * phase)
 
 
+def noise(seconds):
+    return np.random.default_rng(0).normal(size=len(seconds))
+
+
+def flicker(seconds):
+    """Room light, as a sensor's sampling folds it down."""
+    return np.sin(2 * np.pi * 2.2 * seconds) + 0.05 * noise(seconds)
+
+
 def motion(seconds):
     """Gravity, rocking slowly about one axis."""
     angle = 0.5 * np.sin(2 * np.pi * 0.13 * np.asarray(seconds))
@@ -88,7 +97,17 @@ def _record(name, **fields):
     return {"type": "record", "name": name, "fields": [{"name": k, "type": v} for k, v in fields.items()]}
 
 
-def embraceplus(folder, seconds=8, start=0.0, *, conversion_factor=False, celsius=32.0, codec="deflate"):
+def embraceplus(
+    folder,
+    seconds=8,
+    start=0.0,
+    *,
+    conversion_factor=False,
+    celsius=32.0,
+    microsiemens=0.0,
+    light=pulse,
+    codec="deflate",
+):
     timing = {"timestampStart": "long", "samplingFrequency": "float"}
     floats, ints = {"type": "array", "items": "float"}, {"type": "array", "items": "int"}
     imu = {"physicalMin": -16, "physicalMax": 16, "digitalMin": -32768, "digitalMax": 32768}
@@ -106,9 +125,9 @@ def embraceplus(folder, seconds=8, start=0.0, *, conversion_factor=False, celsiu
     x, y, z = np.round(2048 * motion(ticks(seconds, 63.9, start - 1.5))).astype(int).T.tolist()
     raw = {
         "accelerometer": signal(63.9, 1.5, imuParams=imu, x=x, y=y, z=z),
-        "eda": signal(4.0, values=[0.0] * (4 * seconds)),
+        "eda": signal(4.0, values=[microsiemens] * (4 * seconds)),
         "temperature": signal(1.0, values=[celsius] * seconds),
-        "bvp": signal(64.0, values=(-0.03 * pulse(ticks(seconds, 64, start))).tolist()),
+        "bvp": signal(64.0, values=(-0.03 * light(ticks(seconds, 64, start))).tolist()),
     }
     schema = _record("empatica.format.avro.Session", timezone="int", deviceSn="string", rawData=raw_type)
     path = folder / f"1-1-P_{UNIX + start:.0f}.avro"

@@ -4,9 +4,9 @@ import fastavro
 import numpy as np
 import pytest
 
-from rrcore import RefusedFile, read
+from rrcore import RefusedFile, estimate, read
 from rrcore.readers import limits
-from tests.rrcore.readers.exports import START, assert_signals, embraceplus
+from tests.rrcore.readers.exports import START, assert_signals, embraceplus, flicker, noise, pulse
 
 
 @pytest.mark.parametrize("conversion_factor", [False, True])
@@ -38,6 +38,22 @@ def test_a_file_cut_before_its_pulse_is_left_out_and_the_others_are_kept(tmp_pat
 
 def test_a_cold_dry_sensor_gives_a_flat_line(tmp_path):
     assert np.ptp(read(embraceplus(tmp_path, celsius=22)).ppg) == 0
+
+
+@pytest.mark.parametrize(("celsius", "light"), [(23, noise), (26, flicker), (31, lambda t: 0.02 * noise(t))])
+def test_on_a_desk_it_is_not_worn_and_has_no_rate(tmp_path, celsius, light):
+    for start in (0, 65):
+        embraceplus(tmp_path, 65, start, celsius=celsius, microsiemens=0.05, light=light)
+
+    recording = read(tmp_path)
+
+    readings = estimate(recording.ppg, recording.ppg_fs).readings
+    assert [(reading.rr, reading.reason) for reading in readings] == [(None, "not worn")] * 2
+
+
+@pytest.mark.parametrize(("celsius", "light"), [(26, pulse), (32, lambda t: 0.02 * pulse(t)), (32, noise)])
+def test_a_dry_wrist_that_is_cold_or_hard_to_read_is_still_worn(tmp_path, celsius, light):
+    assert read(embraceplus(tmp_path, 40, celsius=celsius, microsiemens=0.05, light=light)).notes == ()
 
 
 def test_a_block_that_inflates_past_the_limit_is_refused(tmp_path, monkeypatch):

@@ -1,0 +1,53 @@
+"""Picks, among the light channels of a sensor, the one that shows the pulse best.
+
+One channel serves for a whole file, since a change of channel would be a step in the baseline. Averaging
+the three green channels of a real Polar recording made its pulse no clearer, so none are mixed.
+"""
+
+from collections.abc import Sequence
+
+from rrcore.readers.clocks import grid
+from rrcore.readers.clocks.grid import Stream
+from rrcore.readers.clocks.times import Times
+from rrcore.readers.context import Context
+from rrcore.readers.streams import rhythm
+from rrcore.readers.tables.table import Table
+from rrcore.signals import Array
+
+# The usual channel gives way only to a clearly better one: steps can be as regular as a pulse.
+BETTER_TIMES, BETTER_BY = 1.1, 0.03
+MAX_CHANNELS = 12
+LABEL_CHARS = 40
+
+
+def clearest(lights: Sequence[tuple[str, Stream]], context: Context) -> list[Stream]:
+    """The best of these labelled streams, if there are any. The one that is usually best comes first."""
+    if len(lights) < 2:
+        return [stream for _, stream in lights]
+    longest = max(stream.end - stream.start for _, stream in lights)
+    if longest < rhythm.BLOCK_S:
+        return [lights[0][1]]
+    scores = [
+        rhythm.of(stream.values[:, 0], stream.fs).mean * (stream.end - stream.start) / longest
+        for _, stream in lights
+    ]
+    best = next(n for n, score in enumerate(scores) if max(scores) <= BETTER_TIMES * score + BETTER_BY)
+    label, stream = lights[best]
+    context.note(f"Of {len(lights)} channels, {quoted(label)} was used; no other shows a clearer pulse.")
+    return [stream]
+
+
+def of_columns(
+    table: Table, columns: Sequence[int], times: Times, values: Array, context: Context
+) -> list[Stream]:
+    """The clearest of these columns of a table, whose timed rows are `values`."""
+    lights = [
+        (table.label(column), stream)
+        for index, column in enumerate(columns)
+        for stream in grid.even(times, values[:, index : index + 1], context)
+    ]
+    return clearest(lights, context)
+
+
+def quoted(label: str) -> str:
+    return "“" + "".join(filter(str.isprintable, label.strip()[:LABEL_CHARS])) + "”"
