@@ -62,7 +62,6 @@ def resolve(alert: Alert, user: User, note: str = "") -> bool:
         if alert.state == Alert.State.RESOLVED:
             return _too_late(alert, user, note, now)
         alert.snoozed_until = None
-        alert.announced_peak = alert.peak
         lifecycle.close(alert, now, note, user)
         _audit(alert, Action.RESOLVED, user)
         return True
@@ -83,7 +82,7 @@ def _take(alert: Alert, user: User, note: str, now: datetime) -> None:
         alert.acknowledged_at, alert.acknowledged_by = now, user
         alert.note = ""
     alert.state = Alert.State.ACKNOWLEDGED
-    alert.announced_peak = alert.peak
+    alert.mark_announced()
     alert.note = note or alert.note
     alert.save()
 

@@ -11,7 +11,10 @@ Evidence = Mapping[str, Any]
 def describe(kind: Kind, evidence: Evidence) -> str:
     if not evidence:
         return ""
-    return " ".join(filter(None, [_DESCRIBERS[kind](evidence), _OUTCOMES.get(evidence.get("outcome", ""))]))
+    outcome = evidence.get("outcome", "")
+    if outcome == "lapsed" and evidence.get("counts"):
+        outcome = "uncounted"
+    return " ".join(filter(None, [_DESCRIBERS[kind](evidence), _OUTCOMES.get(outcome)]))
 
 
 def duration(minutes: float) -> str:
@@ -49,6 +52,12 @@ def _rise(evidence: Evidence) -> str:
 
 
 def _count_by_hand(evidence: Evidence) -> str:
+    if "reported" in evidence:
+        reach = "up" if evidence["side"] == "fast" else "down"
+        return (
+            f"The device’s own rate went {reach} to {evidence['peak']}/min, and was past the limit of "
+            f"{evidence['limit']} in {_count(evidence['reported'], 'reading')}. Only a count can confirm it."
+        )
     return (
         f"{_count(evidence['minutes'], 'uncertain reading')} suggested {evidence['side']} breathing, "
         f"around {evidence['typical']}/min. Only a count can tell."
@@ -59,6 +68,22 @@ def _news2(evidence: Evidence) -> str:
     total = evidence["total"] if evidence["complete"] else f"at least {evidence['total']} (incomplete)"
     scores = "; ".join(f"{name} ({value}) scores {score}" for name, value, score in evidence["parts"])
     return f"NEWS2 {total}. {scores}."
+
+
+def _danger(evidence: Evidence) -> str:
+    values = "; ".join(f"{name}: {value}" for name, value, _ in evidence["parts"])
+    return f"{values}. NEWS2 does not apply to this patient, but this is dangerous for anybody."
+
+
+def _same_recording(evidence: Evidence) -> str:
+    return (
+        f"Upload {evidence['upload']} was also sent for another patient, so its readings may not be this "
+        "patient’s. Find out whose it is, and withdraw it if it is not theirs."
+    )
+
+
+def _sampling_rate(evidence: Evidence) -> str:
+    return f"Upload {evidence['upload']}: {evidence['finding']} Count the rate and take the pulse by hand."
 
 
 def _stale(evidence: Evidence) -> str:
@@ -73,10 +98,14 @@ _DESCRIBERS: dict[Kind, Callable[[Evidence], str]] = {
     Kind.COUNT_BY_HAND: _count_by_hand,
     Kind.NEWS2: _news2,
     Kind.STALE: _stale,
+    Kind.DANGER: _danger,
+    Kind.SAME_RECORDING: _same_recording,
+    Kind.SAMPLING_RATE: _sampling_rate,
 }
 
 _OUTCOMES = {
     "recovered": "It then came back inside the limit.",
     "lapsed": "Usable readings stopped before any recovery was seen.",
+    "uncounted": "No later count has shown a recovery.",
     "unsupported": "The readings or limits have changed since, and no longer show this.",
 }

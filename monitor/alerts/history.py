@@ -8,6 +8,8 @@ from monitor.alerts.rules.samples import Sample
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
 from monitor.vitals.baseline import History
+from monitor.vitals.count_checks import disputes
+from monitor.vitals.precedence import Origin
 
 # Nightly averages and exercise rates say nothing of how a patient on a ward is breathing.
 ALERTING_SOURCES = (Reading.Source.PPG, Reading.Source.SPOT)
@@ -20,7 +22,11 @@ def samples_of(patient: Patient, since: datetime, until: datetime) -> list[Sampl
     counts = patient.observations.filter(taken_at__range=(since, until), rr__isnull=False, struck_at=None)
     rows = readings.order_by("time", "source").values_list("time", "rr", "low", "high", "confidence")
     samples = [Sample.counted(one.taken_at, one.rr) for one in counts.order_by("pk") if one.rr is not None]
-    samples += [Sample.read(time, rr, *rest) for time, rr, *rest in rows if rr is not None]
+    in_dispute = disputes(patient, since, until)
+    for time, rr, *rest in rows:
+        sample = Sample.read(time, rr or 0, *rest)
+        origin = Origin.DEVICE if sample.from_device else Origin.WATCH
+        samples.append(sample._replace(reassures=False) if in_dispute(origin, time) else sample)
     return sorted(samples, key=lambda sample: sample.time)
 
 

@@ -33,9 +33,12 @@ def raise_alert(alert: Alert, now: datetime) -> None:
     """Store a new alert and tell the ward. A snooze on its direction holds it back until that expires."""
     alert.ward_id = alert.patient.ward_id
     alert.raised_at = alert.opened_at = now
-    alert.announced_peak = alert.peak
-    if alert.severity < Severity.CRITICAL:
-        snoozed = alert.patient.alerts.filter(kind__in=Kind(alert.kind).direction, snoozed_until__gt=now)
+    alert.mark_announced()
+    # A snooze quietens a machine, and no further than the alert that was snoozed went.
+    if alert.severity < Severity.CRITICAL and not alert.evidence.get("counts"):
+        snoozed = alert.patient.alerts.filter(
+            kind__in=Kind(alert.kind).direction, snoozed_until__gt=now, severity__gte=alert.severity
+        )
         alert.snoozed_until = snoozed.aggregate(until=Max("snoozed_until"))["until"]
     alert.state = Alert.State.ACKNOWLEDGED if alert.snoozed_until else Alert.State.OPEN
     alert.save()
@@ -48,10 +51,10 @@ def reopen(alert: Alert, now: datetime, why: str) -> None:
     """Ask for attention again. An alert that is still open keeps its place on the way to escalation."""
     if alert.state != Alert.State.OPEN:
         alert.opened_at = now
-        alert.escalated_at = None
+        alert.escalated_at, alert.last_escalated_at, alert.escalations = None, None, 0
     alert.state = Alert.State.OPEN
     alert.ward_id = alert.patient.ward_id
-    alert.announced_peak = alert.peak
+    alert.mark_announced()
     alert.snoozed_until = alert.resolved_at = alert.resolved_by = None
     alert.acknowledged_at = alert.acknowledged_by = None
     alert.withdrawn = False
@@ -62,9 +65,11 @@ def reopen(alert: Alert, now: datetime, why: str) -> None:
 
 
 def escalate(alert: Alert, now: datetime) -> None:
-    alert.escalated_at = now
+    alert.escalated_at, alert.last_escalated_at = alert.escalated_at or now, now
+    alert.escalations += 1
     alert.save()
-    log(alert, Action.ESCALATED, now)
+    again = f"Still unanswered: escalation {alert.escalations}." if alert.escalations > 1 else ""
+    log(alert, Action.ESCALATED, now, note=again)
     notify(alert, Delivery.Occasion.ESCALATED, now)
 
 
@@ -72,6 +77,7 @@ def close(alert: Alert, now: datetime, note: str, user: User | None = None) -> N
     alert.state = Alert.State.RESOLVED
     alert.resolved_at = now
     alert.resolved_by = user
+    alert.mark_announced()
     alert.note = note or alert.note
     alert.save()
     log(alert, Action.RESOLVED, now, user, note)

@@ -1,3 +1,4 @@
+from copy import deepcopy
 from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -15,6 +16,7 @@ from monitor.alerts.rules.limits import LIMIT_NAMES
 from monitor.patients.models import Patient, Ward
 
 SEVERITIES = [(severity.value, severity.name.capitalize()) for severity in kinds.Severity]
+TIERS = [(1, "First escalation"), (2, "Second escalation"), (3, "Third escalation")]
 
 
 def _limit(label: str, lowest: int, highest: int, help_text: str) -> Any:
@@ -124,10 +126,14 @@ class Alert(models.Model):
     # The worst rate or score so far, and the worst that the ward has been told of.
     peak = models.SmallIntegerField(null=True, blank=True)
     announced_peak = models.SmallIntegerField(null=True, blank=True)
+    # The evidence as it stood when the ward was last told, or a nurse last acted.
+    announced = models.JSONField(default=dict, blank=True)
 
     raised_at = models.DateTimeField(default=timezone.now)
     opened_at = models.DateTimeField(default=timezone.now)
     escalated_at = models.DateTimeField(null=True, blank=True)
+    last_escalated_at = models.DateTimeField(null=True, blank=True)
+    escalations = models.PositiveIntegerField(default=0)
     snoozed_until = models.DateTimeField(null=True, blank=True)
     acknowledged_at = models.DateTimeField(null=True, blank=True)
     acknowledged_by = _actor()
@@ -162,9 +168,19 @@ class Alert(models.Model):
         return self.evidence.get("outcome") == "recovered"
 
     @property
+    def is_live(self) -> bool:
+        """Whether it speaks of the present. A past episode only needs review."""
+        return not (self.retrospective or self.recovered)
+
+    @property
+    def is_urgent(self) -> bool:
+        """What turns a row of the board Urgent, sounds, is sent at once and keeps escalating."""
+        return self.is_live and self.severity >= kinds.Severity.URGENT
+
+    @property
     def tone(self) -> str:
         """Its colour in the design system, as in `badge-high`."""
-        if self.kind == kinds.Kind.STALE:
+        if kinds.Kind(self.kind).is_silence and not self.is_urgent:
             return "unknown"
         if self.severity >= kinds.Severity.URGENT:
             return "high"
@@ -177,6 +193,11 @@ class Alert(models.Model):
     @property
     def snoozed(self) -> bool:
         return self.snoozed_at(timezone.now())
+
+    def mark_announced(self) -> None:
+        """Worsening is measured from here."""
+        self.announced_peak = self.peak
+        self.announced = {**deepcopy(self.evidence), "seen_at": self.last_seen_at.isoformat()}
 
     def snoozed_at(self, now: datetime) -> bool:
         return self.snoozed_until is not None and self.snoozed_until > now
@@ -218,6 +239,16 @@ class MergedAlert(models.Model):
         return f"Alert {self.pk}, now {self.into_id}"
 
 
+class RecordingDigest(models.Model):
+    """Something by which an upload is known again, should it be sent for another patient."""
+
+    session = models.ForeignKey("uploads.WatchSession", models.CASCADE, related_name="+")
+    digest = models.CharField(max_length=64, db_index=True)
+
+    def __str__(self) -> str:
+        return f"Digest of upload {self.session_id}"
+
+
 class Channel(models.Model):
     """Somewhere to send notifications."""
 
@@ -233,6 +264,8 @@ class Channel(models.Model):
         "Least severity", choices=SEVERITIES, default=kinds.Severity.ADVISORY.value
     )
     escalations_only = models.BooleanField(default=False)
+    # With `escalations_only`, the first escalation of an alert that it hears.
+    tier = models.PositiveSmallIntegerField("Escalation tier", choices=TIERS, default=1)
     enabled = models.BooleanField(default=True)
 
     class Meta:
@@ -270,6 +303,8 @@ class Delivery(models.Model):
     created_at = models.DateTimeField()
     due_at = models.DateTimeField()
     error = models.CharField(max_length=200, blank=True)
+    # Digests of the addresses that a mail server has taken, so that a retry is for the others only.
+    reached = models.JSONField(default=list, blank=True)
 
     class Meta:
         indexes = [models.Index(fields=["status", "due_at"])]

@@ -14,8 +14,8 @@ def notify(alert: Alert, occasion: str, now: datetime) -> None:
     channels = Channel.objects.filter(
         Q(ward=None) | Q(ward=alert.ward_id), enabled=True, min_severity__lte=alert.severity
     )
-    if occasion != Delivery.Occasion.ESCALATED:
-        channels = channels.filter(escalations_only=False)
+    # Those whom an alert has been escalated to also hear that it has got worse.
+    channels = channels.filter(Q(escalations_only=False) | Q(tier__lte=alert.escalations))
     if alert.retrospective:
         occasion = Delivery.Occasion.RETROSPECTIVE
         told = Delivery.objects.filter(

@@ -23,6 +23,8 @@ from rrcore.reading import TRUSTED
 WEEK = timedelta(days=7)
 # Keeps a large site's preview within the time of a web request.
 MOST_PATIENTS = 50
+# Those that the limits bear on.
+KINDS = (Kind.RR_HIGH, Kind.RR_LOW, Kind.RR_RISE, Kind.NEWS2, Kind.STALE, Kind.COUNT_BY_HAND)
 
 
 @dataclass
@@ -36,7 +38,7 @@ class Preview:
 
     @property
     def rows(self) -> list[tuple[str, int, int]]:
-        rows = [(kind.label, self.stored[kind], self.proposed[kind]) for kind in Kind]
+        rows = [(kind.label, self.stored[kind], self.proposed[kind]) for kind in KINDS]
         return [*rows, ("All alerts", self.stored.total(), self.proposed.total())]
 
 

@@ -1,6 +1,6 @@
 """What the rest of the site's news means for a patient's alerts."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.dispatch import receiver
@@ -9,40 +9,55 @@ from django.utils import timezone
 from monitor.alerts import lifecycle
 from monitor.alerts.models import Alert
 from monitor.alerts.review import rates, scores, staleness
+from monitor.alerts.rules.limits import Limits
+from monitor.alerts.rules.samples import MINUTE
+from monitor.alerts.rules.timing import is_old
+from monitor.alerts.rules.tracking import LAPSE
 from monitor.alerts.thresholds import limits_of
 from monitor.patients.models import Patient
 from monitor.patients.signals import clinical_flags_changed, patient_moved
-from monitor.uploads.signals import readings_changed
+from monitor.uploads.recordings import CLOCK_SLACK
+from monitor.vitals.assessment import Assessment, assessment_at
 from monitor.vitals.baseline import LOOK_BACK, SET_ASIDE
 from monitor.vitals.models import Observation
-from monitor.vitals.signals import observations_changed
+from monitor.vitals.signals import reassessed
+
+# Readings that end this near to now need no review apart from the present one.
+JUST_NOW = timedelta(minutes=5)
 
 
-@receiver(readings_changed)
-def follow_readings(patient: Patient, since: datetime, until: datetime, **_: Any) -> None:
+@receiver(reassessed)
+def follow_measurements(
+    patient: Patient,
+    since: datetime,
+    until: datetime,
+    entry: Observation | None,
+    past: list[Assessment],
+    **_: Any,
+) -> None:
     with lifecycle.locked(patient.pk) as current:
-        if current and current.ward_id:
-            limits, now = limits_of(current), timezone.now()
+        if not (current and current.ward_id):
+            return
+        limits, now = limits_of(current), timezone.now()
+        if entry is None:
             # These readings are also the baseline of the days that follow them.
             rates.review(current, limits, since, until + SET_ASIDE + LOOK_BACK, now)
-            scores.review_past(current, limits, since, until, now)
-            scores.review(current, limits, now)
-            staleness.review(current, limits, now)
+            scores.follow_readings(current, limits, since, until, now)
+            past = [*past, *_as_readings_ended(current, limits, until - MINUTE, now)]
+        elif entry.struck_at:
+            scores.follow_strike(current, limits, entry, now)
+        if entry and entry.rr is not None:
+            rates.follow_count(current, limits, entry, now)
+        for assessment in sorted([*past, assessment_at(current, now)], key=lambda one: one.now):
+            scores.review(current, assessment, limits, now)
+        staleness.review(current, limits, now)
 
 
-@receiver(observations_changed)
-def follow_observations(patient: Patient, observation: Observation, **_: Any) -> None:
-    with lifecycle.locked(patient.pk) as current:
-        if current and current.ward_id:
-            limits, now, taken_at = limits_of(current), timezone.now(), observation.taken_at
-            if observation.rr is not None:
-                rates.review(current, limits, taken_at, taken_at, now)
-            if Observation.objects.filter(pk=observation.pk, struck_at__isnull=False).exists():
-                scores.take_back(current, limits, taken_at, now)
-            else:
-                scores.review_past(current, limits, taken_at, taken_at, now)
-            scores.review(current, limits, now)
-            staleness.review(current, limits, now)
+def _as_readings_ended(patient: Patient, limits: Limits, last: datetime, now: datetime) -> list[Assessment]:
+    """An upload may come too late for its last values to be recent, or a fast clock date them ahead."""
+    if now - JUST_NOW <= last <= now or is_old(last, now, limits):
+        return []
+    return [assessment_at(patient, min(last, now + CLOCK_SLACK))]
 
 
 @receiver(clinical_flags_changed)
@@ -51,8 +66,8 @@ def review_the_present(patient: Patient, **_: Any) -> None:
     with lifecycle.locked(patient.pk) as current:
         if current and current.ward_id:
             limits = limits_of(current)
-            rates.review(current, limits, now, now, now)
-            scores.review(current, limits, now)
+            rates.review(current, limits, now - LAPSE, now, now)
+            scores.review(current, assessment_at(current, now), limits, now)
             staleness.review(current, limits, now)
 
 
@@ -74,7 +89,7 @@ def follow_move(patient: Patient, **_: Any) -> None:
 
 
 def _hand_over(alert: Alert, now: datetime) -> None:
-    if alert.acknowledged_at and alert.ended_at:
+    if alert.acknowledged_at and alert.ended_at and not alert.is_urgent:
         alert.ward_id = alert.patient.ward_id
         alert.save()
     else:

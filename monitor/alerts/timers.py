@@ -16,19 +16,25 @@ from monitor.alerts.rules.tracking import LAPSE
 from monitor.alerts.thresholds import limits_for, limits_of, patients_under
 from monitor.patients.models import Patient
 from monitor.uploads.models import WatchSession
-from monitor.vitals.current import current_rates
+from monitor.vitals.latest import last_rate_times
 
 BATCH = 500
 UPLOAD_GRACE = timedelta(minutes=10)
 
 
 def escalate_overdue(now: datetime) -> None:
-    waiting = Alert.objects.filter(state=Alert.State.OPEN, escalated_at=None, retrospective=False)
+    """Again and again until somebody answers. For what is not urgent now, each wait is twice the last."""
+    waiting = Alert.objects.filter(state=Alert.State.OPEN, retrospective=False)
     alerts = list(waiting.select_related("patient"))
     limits = limits_for(alert.patient for alert in alerts)
     for alert in alerts:
-        if is_overdue(alert.opened_at, now, limits[alert.patient_id]):
-            _each(waiting.filter(pk=alert.pk, opened_at=alert.opened_at), lifecycle.escalate, now)
+        since, doublings = (
+            alert.last_escalated_at or alert.opened_at,
+            0 if alert.is_urgent else alert.escalations,
+        )
+        if is_overdue(since, now, limits[alert.patient_id], doublings):
+            unchanged = waiting.filter(pk=alert.pk, opened_at=alert.opened_at, escalations=alert.escalations)
+            _each(unchanged, lifecycle.escalate, now)
 
 
 def end_snoozes(now: datetime) -> None:
@@ -49,9 +55,9 @@ def watch_for_silence(now: datetime) -> None:
     arriving = set(under_way.filter(created_at__gt=now - UPLOAD_GRACE).values_list("patient", flat=True))
     for page in Paginator(Patient.objects.filter(ward__isnull=False).order_by("pk"), BATCH):
         patients = [patient for patient in page if patient.pk not in arriving]
-        limits, current = limits_for(patients), current_rates(patients, now)
+        limits, measured_at = limits_for(patients), last_rate_times(patients, now)
         for patient in patients:
-            since = staleness.silent_since(patient, current.get(patient.pk))
+            since = measured_at.get(patient.pk, patient.admitted_at)
             if is_old(since, now, limits[patient.pk]) != (patient.pk in alerted):
                 _review_silence(patient.pk, now)
 

@@ -80,7 +80,7 @@ def workload(since: datetime, until: datetime) -> Workload:
 def _raised(since: datetime, until: datetime) -> list[Raised]:
     rows = Alert.objects.filter(raised_at__range=(since, until)).annotate(
         answered_at=Min("events__time", filter=Q(events__user__isnull=False)),
-        escalations=Count("events", filter=Q(events__action=AlertEvent.Action.ESCALATED)),
+        times_escalated=Count("events", filter=Q(events__action=AlertEvent.Action.ESCALATED)),
     )
     return [
         Raised(
@@ -90,7 +90,7 @@ def _raised(since: datetime, until: datetime) -> list[Raised]:
             bool(count),
         )
         for kind, ward, raised_at, answered_at, count in rows.values_list(
-            "kind", "ward", "raised_at", "answered_at", "escalations"
+            "kind", "ward", "raised_at", "answered_at", "times_escalated"
         )
     ]
 

@@ -1,15 +1,33 @@
 """What the board, the wall screen and the handover sheet say of a patient, as pieces of HTML.
 
 They are functions because a board of 200 patients spent half its time in their templates. Nothing is
-escaped, so only numbers and fixed words may go in: never a name, a bed or a note.
+escaped unless it says so: only numbers and fixed words may go in, never a name, a bed or a note.
 """
 
+from django.utils.html import escape
 from django.utils.safestring import SafeString
 
+from monitor.alerts.reasons import reasons
+from monitor.alerts.triage import Standing
 from monitor.dashboard import wording
 from monitor.dashboard.sparkline import Sparkline
-from monitor.dashboard.triage import Standing
-from monitor.vitals.latest import Origin
+from monitor.vitals.precedence import Origin
+
+_NEWS2_BANDS = (
+    '<path class="sparkline-band" d="M0 19.5h150v9H0z"/>'
+    '<path class="sparkline-limits" d="M0 15.5h150M0 31.5h150"/>'
+)
+
+
+def why(standing: Standing) -> SafeString:
+    found = reasons(standing)
+    signs = " ".join(
+        f'<b class="sign sign-{wording.tone(one.weight)}">{escape(one.text)}</b>'
+        for one in found
+        if one.weight
+    )
+    remarks = "".join(f'<span class="remark">{escape(one.text)}</span>' for one in found if not one.weight)
+    return SafeString(f'<div class="why">{signs} {remarks}</div>' if found else "")
 
 
 def rate(standing: Standing) -> SafeString:
@@ -25,19 +43,31 @@ def rate(standing: Standing) -> SafeString:
         return _rate(current.rr, "unknown", "Old, past a limit" if beyond else "Old", age)
     if score:
         return _rate(current.rr, wording.tone(score), f"Sub-score {score}", age)
-    return _rate(current.rr, "high" if beyond else "plain", "Past a limit" if beyond else "", age)
+    if beyond:
+        return _rate(current.rr, "high", "Past a limit", age)
+    if assessment.rr.caveat:
+        return _rate(current.rr, "unknown", "Unconfirmed", age)
+    return _rate(current.rr, "plain", "", age)
 
 
 def trust(standing: Standing) -> SafeString:
-    current = standing.assessment.current
-    if current and current.origin == Origin.HAND:
-        return SafeString("Counted by hand")
+    current, rate = standing.assessment.current, standing.assessment.rr
+    if current and current.origin.is_person:
+        beside = "".join(
+            f'<span class="detail">{value.origin.value.capitalize()}: {value.value}</span>'
+            for value in rate.outranked
+            if not value.origin.is_person
+        )
+        who = "Counted by hand" if current.origin == Origin.HAND else current.origin.label
+        return SafeString(who + beside)
     if standing.unreadable:
         return SafeString('<b>Doubtful</b><span class="detail">Watch unreadable</span>')
     if current is None:
         return SafeString('<span class="muted">No data</span>')
     if current.origin == Origin.DEVICE:
         return SafeString('Not known<span class="detail">Device’s own value</span>')
+    if rate.caveat:
+        return SafeString('<b>Unconfirmed</b><span class="detail">Count by hand</span>')
     word = wording.confidence(current.confidence)
     word = f"Was {word.lower()}" if standing.stale else word
     return SafeString(f'{word}<span class="detail">{wording.percent(current.confidence)}</span>')
@@ -48,37 +78,35 @@ def score(standing: Standing) -> SafeString:
     if assessment.not_applicable:
         return SafeString('<span class="muted">Not applicable</span>')
     if (total := assessment.total) is not None:
-        return _badge(f"{total} · {assessment.risk} risk", assessment.risk)
-    if assessment.lower_bound:
-        badge = _badge(f"At least {assessment.lower_bound} · incomplete", assessment.concern)
+        badge = _badge(f"{total} · {assessment.risk} risk", assessment.risk)
+    elif assessment.lower_bound:
+        badge = _badge(f"{assessment.lower_bound}+ · incomplete", assessment.concern)
     else:
         badge = _badge(f"Incomplete ({assessment.known} of 7)", None)
-    if charted := assessment.charted:
+    if (charted := assessment.charted) and (total is None or standing.earlier_total > total):
         age = wording.ago(charted.time, assessment.now)
         return SafeString(f'{badge} <span class="detail">Was {charted.score.total}, {age}</span>')
     return badge
 
 
-def due(standing: Standing) -> SafeString:
-    assessment = standing.assessment
-    if assessment.due_at is None:
-        return SafeString()
-    if assessment.due:
+def due(standing: Standing, name_zone: bool = False) -> SafeString:
+    if standing.due_at is None:
+        return SafeString("Use their own chart")
+    if standing.due:
         return SafeString("<b>Obs due now</b>")
-    local = assessment.due_at.astimezone(wording.ward_zone(standing.patient))
-    return SafeString(f"Next obs by {local.hour:02}:{local.minute:02}")
+    local = standing.due_at.astimezone(wording.ward_zone(standing.patient))
+    return SafeString(f"Next obs by {local:%H:%M}" + (f" {local:%Z}" if name_zone else ""))
 
 
-def sparkline(line: Sparkline | None) -> SafeString:
-    """The band is 12 to 20, and the dotted lines are where 25 and 8 begin."""
+def sparkline(line: Sparkline | None, standing: Standing) -> SafeString:
+    """The band is 12 to 20, and the dotted lines are where 25 and 8 begin. Both are NEWS2's."""
     if line is None:
         return SafeString('<span class="sparkline-none">Nothing usable in 24 h</span>')
+    bands = "" if standing.assessment.not_applicable else _NEWS2_BANDS
     return SafeString(
         '<svg class="sparkline" viewBox="0 0 150 40" role="img" '
         f'aria-label="Last 24 hours: {line.lowest} to {line.highest} per minute">'
-        '<path class="sparkline-band" d="M0 19.5h150v9H0z"/>'
-        '<path class="sparkline-limits" d="M0 15.5h150M0 31.5h150"/>'
-        f'<path class="sparkline-ranges" d="{line.ranges}"/>'
+        f'{bands}<path class="sparkline-ranges" d="{line.ranges}"/>'
         f'<path class="sparkline-medians" d="{line.medians}"/></svg>'
     )
 

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from monitor.dashboard.triage import Standing, State
+from monitor.alerts.triage import Standing, State
 from monitor.patients.access import patients_for, wards_for
 from monitor.patients.models import Patient, User, Ward
 
@@ -20,7 +20,7 @@ GROUPS = {
     "review": Group("Review", lambda standing: standing.state == State.REVIEW),
     "stale": Group("No recent rate", lambda standing: standing.stale),
     "alerts": Group("To acknowledge", lambda standing: bool(standing.unacknowledged)),
-    "due": Group("Obs due", lambda standing: standing.assessment.due),
+    "due": Group("Obs due", lambda standing: standing.due),
 }
 
 

@@ -69,4 +69,4 @@ def _draw(hours: Hours) -> Sparkline:
 
 
 def _y(rate: float) -> int:
-    return TOP_RATE - int(rate + 0.5) if rate < TOP_RATE - 1 else 1
+    return max(TOP_RATE - round_rate(rate), 1)

@@ -1,7 +1,7 @@
 """Ages, confidence and scores as the pages put them."""
 
 import math
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from monitor.patients.models import Patient
@@ -45,10 +45,6 @@ def tone(score_or_risk: int | str | None) -> str:
     if isinstance(score_or_risk, str):
         return _RISK_TONES.get(score_or_risk, "unknown")
     return "unknown" if score_or_risk is None else _SCORE_TONES[score_or_risk]
-
-
-def years_old(born: date, today: date) -> int:
-    return today.year - born.year - ((today.month, today.day) < (born.month, born.day))
 
 
 def ward_zone(patient: Patient) -> ZoneInfo:

@@ -1,91 +1,85 @@
-"""Where a patient stands on the NEWS2 chart: sub-scores, total, response and next observation."""
+"""Where a patient stands on the NEWS2 chart: the values that count, total, response and next observation."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import OuterRef, Subquery
 from django.utils.functional import cached_property
 
 from monitor.patients.models import Patient
+from monitor.vitals import signs
 from monitor.vitals.current import CurrentRate, current_rate
-from monitor.vitals.latest import Latest, Measurement, Origin, latest
-from monitor.vitals.models import MEASUREMENTS, ChartedScore, Consciousness, Observation
+from monitor.vitals.exclusions import Exclusion, exclusion_of
+from monitor.vitals.latest import Dispute, Latest, latest
+from monitor.vitals.models import ChartedScore, Observation
+from monitor.vitals.precedence import Origin, Value, counting, unreplaced
+from monitor.vitals.responses import Response, response_to
 from rrcore import news2
 
 RECENT = timedelta(hours=1)
 """Older measurements are shown, but count towards no total."""
 
-YOUNGEST = 16
-
-_LABELS = {
-    "rr": ("Respiratory rate", "{}/min"),
-    "spo2": ("SpO2", "{}%"),
-    "oxygen": ("Air or oxygen", "{}"),
-    "systolic_bp": ("Systolic BP", "{} mmHg"),
-    "pulse": ("Pulse", "{}/min"),
-    "consciousness": ("Consciousness", "{}"),
-    "temperature": ("Temperature", "{:.1f} °C"),
-}
-
-
-class Response(NamedTuple):
-    interval: timedelta
-    frequency: str
-    advice: str
-
-
-_ROUTINE = Response(timedelta(hours=12), "at least every 12 hours", "Continue routine monitoring.")
-_RESPONSES = {
-    "low": Response(
-        timedelta(hours=4),
-        "at least every 4–6 hours",
-        "A registered nurse assesses the patient and decides whether to escalate.",
-    ),
-    "low-medium": Response(
-        timedelta(hours=1), "at least hourly", "Tell the medical team, who will review the patient."
-    ),
-    "medium": Response(
-        timedelta(hours=1),
-        "at least hourly",
-        "Tell the medical team at once. Ask for an urgent review by an acute-care clinician, "
-        "and care for the patient in a monitored setting.",
-    ),
-    "high": Response(
-        timedelta(0),
-        "continuously",
-        "Tell a registrar or above at once. Ask for an emergency critical-care review, "
-        "and consider high-dependency or intensive care.",
-    ),
-}
+_KEEP_WATCHING = "An earlier score was higher, and holds until a nurse has taken a new full set."
 
 
 class Part(NamedTuple):
-    """One of the seven parameters. Only `name` is set if it has never been measured."""
+    """One of the seven parameters. Only `name` is set if it has never been measured.
+
+    Attributes:
+        shown: The value that counts, or with none that is `recent`, the one that last did.
+        latest: The latest from each origin, however old.
+        contenders: Those of them from the hour in question.
+        lingering: A graver value that has merely grown old, with nothing since that may replace it.
+    """
 
     name: str
-    value: Any = None
-    score: int | None = None
-    origin: Origin | None = None
-    time: datetime | None = None
-    source_id: int | None = None
+    shown: Value | None = None
     recent: bool = False
+    score: int | None = None
+    latest: tuple[Value, ...] = ()
+    contenders: tuple[Value, ...] = ()
+    lingering: Value | None = None
 
     @property
     def label(self) -> str:
-        return _LABELS[self.name][0]
+        return signs.SIGNS[self.name].label
+
+    @property
+    def value(self) -> Any:
+        return self.shown and self.shown.value
 
     @property
     def text(self) -> str:
-        """The value with its unit."""
-        if self.value is None:
-            return ""
-        if self.name == "oxygen":
-            return "Oxygen" if self.value else "Air"
-        if self.name == "consciousness":
-            return str(Consciousness(self.value).label)
-        return _LABELS[self.name][1].format(self.value)
+        return self.shown.text if self.shown else ""
+
+    @property
+    def origin(self) -> Origin | None:
+        return self.shown.origin if self.shown else None
+
+    @property
+    def time(self) -> datetime | None:
+        return self.shown.time if self.shown else None
+
+    @property
+    def caveat(self) -> str:
+        return self.shown.caveat if self.shown else ""
+
+    @property
+    def standing(self) -> list[Value]:
+        """The recent values that only a worse one, if any, has outranked."""
+        return unreplaced(self.contenders) if self.recent else []
+
+    @property
+    def outranked(self) -> list[Value]:
+        """Those to show beside the one that counts."""
+        beside = dict.fromkeys([*self.contenders, self.lingering])
+        return [value for value in beside if value and value != self.shown]
+
+    def latest_from(self, origin: Origin) -> Value | None:
+        return next((value for value in self.latest if value.origin == origin), None)
 
 
 @dataclass(frozen=True)
@@ -94,7 +88,8 @@ class Assessment:
 
     Attributes:
         not_applicable: Why NEWS2 is not for this patient, or empty. With a reason, nothing is scored.
-        charted: The latest complete score, however old. It sets when the next observation is due.
+        disputes: The machines with which the last count that could be compared disagreed.
+        charted: The latest complete score, however old.
     """
 
     now: datetime
@@ -102,29 +97,53 @@ class Assessment:
     current: CurrentRate | None
     spo2_scale: int
     not_applicable: str = ""
+    disputes: tuple[Dispute, ...] = ()
     charted: ChartedScore | None = None
+
+    @property
+    def rr(self) -> Part:
+        return self.parts[0]
+
+    def is_recent(self, value: Value | Dispute) -> bool:
+        return self.now - value.time <= RECENT
+
+    @cached_property
+    def values(self) -> list[Value]:
+        """Those that count now."""
+        return [part.shown for part in self.parts if part.shown and part.recent]
+
+    @cached_property
+    def lingering(self) -> list[Value]:
+        return [part.lingering for part in self.parts if part.lingering]
 
     @cached_property
     def score(self) -> news2.Score:
         """The score of the recent parts."""
         return news2.Score({part.name: part.score if part.recent else None for part in self.parts})
 
-    @property
-    def rr(self) -> Part:
-        return self.parts[0]
+    @cached_property
+    def last_known(self) -> news2.Score:
+        """The weights of the recent values, or of graver ones that linger."""
+        return news2.Score({value.name: value.weight for value in (*self.values, *self.lingering)})
+
+    @cached_property
+    def unconfirmed(self) -> set[str]:
+        """A value with a caveat adds what it scores, but completes no total that would reassure."""
+        is_low = self.score.least_risk == "low"
+        return {value.name for value in self.values if value.caveat and is_low}
 
     @property
     def known(self) -> int:
-        """How many of the seven are recent and scored."""
-        return sum(part is not None for part in self.score.parts.values())
+        """How many of the seven can be relied on for a total."""
+        return len({name for name, part in self.score.parts.items() if part is not None} - self.unconfirmed)
 
     @cached_property
     def total(self) -> int | None:
-        return self.score.total
+        return None if self.unconfirmed else self.score.total
 
     @property
     def risk(self) -> str | None:
-        return self.score.risk
+        return None if self.total is None else self.score.risk
 
     @cached_property
     def lower_bound(self) -> int:
@@ -135,29 +154,38 @@ class Assessment:
         """The risk above low that the recent parts already prove, complete or not."""
         return None if self.score.least_risk == "low" else self.score.least_risk
 
+    @cached_property
+    def _strictest(self) -> Response:
+        present = response_to(self.score)
+        earlier = [self.last_known, *([self.charted.score] if self.charted else [])]
+        strictest = min(map(response_to, earlier), key=lambda response: response.interval)
+        if strictest.interval >= present.interval:
+            return present
+        return strictest._replace(advice=present.advice if self.concern else _KEEP_WATCHING)
+
     @property
     def response(self) -> Response | None:
         """What to do. None while an incomplete set proves no concern, since it must not reassure."""
-        return response_to(self.score) if self.total is not None or self.concern else None
+        return self._strictest if self.total is not None or self.concern else None
+
+    @cached_property
+    def last_set_at(self) -> datetime | None:
+        """When the last full set was taken, which a machine may have completed since."""
+        times = [self.charted.time] if self.charted else []
+        if self.total is not None:
+            times.append(min(value.time for value in self.values))
+        return max(times, default=None)
 
     @cached_property
     def due_at(self) -> datetime | None:
         """When the next full set is due: now if there has never been one, and sooner once the score rises."""
         if self.not_applicable:
             return None
-        if self.charted is None:
-            return self.now
-        return self.charted.time + min(
-            response_to(score).interval for score in (self.charted.score, self.score)
-        )
+        return self.last_set_at + self._strictest.interval if self.last_set_at else self.now
 
     @property
     def due(self) -> bool:
         return self.due_at is not None and self.due_at <= self.now
-
-
-def response_to(score: news2.Score) -> Response:
-    return _ROUTINE if score.lower_bound == 0 else _RESPONSES[score.least_risk]
 
 
 def assess(patients: Iterable[Patient], now: datetime) -> dict[int, Assessment]:
@@ -174,54 +202,69 @@ def assess(patients: Iterable[Patient], now: datetime) -> dict[int, Assessment]:
     }
 
 
-def assessment_at(patient: Patient, observation: Observation) -> Assessment:
-    """Where the patient stood once this was taken, on the SpO2 scale that applied then."""
-    time = observation.taken_at
-    return _assessment_of(patient, latest([patient], time)[patient.pk], time, observation.spo2_scale)
+def assessment_at(patient: Patient, moment: Observation | datetime) -> Assessment:
+    """The values that counted then, without the charted score. An observation brings its own SpO2 scale."""
+    time, scale = (
+        (moment, patient.spo2_scale) if isinstance(moment, datetime) else (moment.taken_at, moment.spo2_scale)
+    )
+    return _assessment_of(patient, latest([patient], time)[patient.pk], time, scale)
 
 
 def _assessment_of(
     patient: Patient, measured: Latest, now: datetime, spo2_scale: int, charted: ChartedScore | None = None
 ) -> Assessment:
-    newest = {field: measured.newest.get(field) for field in MEASUREMENTS}
-    exclusion = _exclusion(patient, now)
-    scores = {} if exclusion else _sub_scores(newest, now, spo2_scale)
+    exclusion = exclusion_of(patient, now)
+    chart = _Chart(now, spo2_scale, exclusion)
+    oxygen = chart.part("oxygen", measured.values["oxygen"])
     parts = tuple(
-        _part(name, measurement, scores.get(name), now)
-        for name, measurement in zip(news2.PARAMETERS, newest.values(), strict=True)
+        oxygen if name == "oxygen" else chart.part(name, measured.values[name], oxygen)
+        for name in news2.PARAMETERS
     )
-    return Assessment(
-        now, parts, current_rate(measured), spo2_scale, exclusion, None if exclusion else charted
-    )
+    current = current_rate(parts[0].shown, measured.watch)
+    if exclusion:
+        return Assessment(now, parts, current, spo2_scale, exclusion.reason, measured.disputes)
+    return Assessment(now, parts, current, spo2_scale, "", measured.disputes, charted)
 
 
-def _exclusion(patient: Patient, now: datetime) -> str:
-    if patient.pregnant:
-        return "NEWS2 is not for use in pregnancy."
-    born = patient.birth_date
-    if born and (born.year + YOUNGEST, born.month, born.day) > (now.year, now.month, now.day):
-        return f"NEWS2 is not for patients under {YOUNGEST}."
-    return ""
+class _Chart(NamedTuple):
+    """How one patient's values are judged at one moment."""
 
+    now: datetime
+    spo2_scale: int
+    exclusion: Exclusion | None
 
-def _sub_scores(newest: dict[str, Measurement | None], now: datetime, scale: int) -> dict[str, int | None]:
-    values = {field: found.value for field, found in newest.items() if found}
-    scores = news2.score(spo2_scale=scale, **values).parts
-    if _is_recent(newest["spo2"], now) and not _is_recent(newest["on_oxygen"], now):
+    def part(self, name: str, found: list[Value], oxygen: Part | None = None) -> Part:
+        if not found:
+            return Part(name)
+        values = tuple(self._scored(value, oxygen) for value in found)
+        newest = max(value.time for value in values)
+        recent = self.now - newest <= RECENT
+        hour_end = self.now if recent else newest
+        contenders = tuple(value for value in values if hour_end - value.time <= RECENT)
+        shown = counting(contenders)
+        # A machine's mildly raised value is soon outdated. A person's stands until somebody looks again.
+        last = counting(values)
+        lasts = last.weight == news2.RED or any(value.weight and value.origin.is_person for value in values)
+        lingers = lasts and last.weight > (shown.weight if recent else 0)
+        score = None if self.exclusion else shown.score
+        return Part(name, shown, recent, score, values, contenders, last if lingers else None)
+
+    def _scored(self, value: Value, oxygen: Part | None) -> Value:
         # On scale 2, yesterday's oxygen must not decide today's SpO2 sub-score.
-        scores["spo2"] = news2.score(spo2=values["spo2"], spo2_scale=scale).parts["spo2"]
-    return scores
+        applies = value.name == "spo2" and oxygen and (oxygen.recent or self.now - value.time > RECENT)
+        score = _sub_score(
+            value.name, value.value, self.spo2_scale, oxygen.value if oxygen and applies else None
+        )
+        if self.exclusion is None:
+            return value._replace(score=score, weight=score or 0)
+        is_dangerous = self.exclusion.is_dangerous(value.name, value.value, self.spo2_scale)
+        return value._replace(score=score, weight=news2.RED * is_dangerous)
 
 
-def _is_recent(measurement: Measurement | None, now: datetime) -> bool:
-    return measurement is not None and now - measurement.time <= RECENT
-
-
-def _part(name: str, found: Measurement | None, score: int | None, now: datetime) -> Part:
-    if found is None:
-        return Part(name)
-    value = news2.round_rate(found.value) if name in ("rr", "pulse") else found.value
-    return Part(name, value, score, found.origin, found.time, found.source_id, _is_recent(found, now))
+@lru_cache(maxsize=4096)
+def _sub_score(name: str, value: Any, spo2_scale: int, on_oxygen: bool | None) -> int | None:
+    inputs: dict[str, Any] = {"on_oxygen": on_oxygen, signs.FIELDS[name]: value}
+    return news2.score(spo2_scale=spo2_scale, **inputs).parts[name]
 
 
 def _last_charted(patients: list[Patient], now: datetime) -> dict[int, ChartedScore]:

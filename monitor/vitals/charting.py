@@ -1,27 +1,42 @@
 """Keeps the history of complete NEWS2 scores true to the measurements behind them."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from monitor.patients.models import Patient
 from monitor.uploads.jobs import locked
-from monitor.vitals.assessment import RECENT, assessment_at
+from monitor.vitals import count_checks
+from monitor.vitals.assessment import RECENT, Assessment, assessment_at
 from monitor.vitals.models import ChartedScore, Observation
+from monitor.vitals.signals import reassessed
+
+# A dispute that comes to light late revises the totals of this long after it.
+DISPUTE_REACH = timedelta(days=1)
 
 
-def rechart(patient: Patient, since: datetime, until: datetime) -> None:
-    """Score again every observation that could rest on a measurement between the two times."""
-    span = (since, until + RECENT)
+def rechart(patient: Patient, since: datetime, until: datetime, entry: Observation | None = None) -> None:
+    """Score again every observation that could rest on a measurement between the two times, and say so.
+
+    `entry` is the observation that was recorded or struck out. Without one, readings have changed.
+    """
     with locked(patient.pk):
+        span = (since, until + RECENT)
+        if disputed_at := count_checks.recheck(patient, since, until):
+            span = (min(since, disputed_at), until + DISPUTE_REACH)
+        observations = patient.observations.standing().filter(taken_at__range=span).order_by("taken_at", "pk")
+        assessed = {observation: assessment_at(patient, observation) for observation in observations}
         ChartedScore.objects.filter(patient=patient, time__range=span).delete()
-        observations = Observation.objects.standing().filter(patient=patient, taken_at__range=span)
-        ChartedScore.objects.bulk_create(filter(None, (_chart(patient, each) for each in observations)))
+        ChartedScore.objects.bulk_create(
+            _charted(observation, then) for observation, then in assessed.items() if then.total is not None
+        )
+        past = list(assessed.values())
+        reassessed.send(Observation, patient=patient, since=since, until=until, entry=entry, past=past)
 
 
-def _chart(patient: Patient, observation: Observation) -> ChartedScore | None:
-    time, assessment = observation.taken_at, assessment_at(patient, observation)
-    if assessment.total is None:
-        return None
-    sources = {part.name: [part.origin, part.source_id] for part in assessment.parts}
+def _charted(observation: Observation, assessment: Assessment) -> ChartedScore:
     return ChartedScore(
-        observation=observation, patient=patient, time=time, parts=assessment.score.parts, sources=sources
+        observation=observation,
+        patient_id=observation.patient_id,
+        time=observation.taken_at,
+        parts=assessment.score.parts,
+        sources={value.name: [value.origin, value.source_id] for value in assessment.values},
     )

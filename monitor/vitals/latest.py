@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
-from enum import StrEnum
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -11,25 +10,27 @@ from django.db.models.functions import JSONObject
 
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
-from monitor.vitals.models import MEASUREMENTS, Observation
+from monitor.vitals.models import MEASUREMENTS, CountCheck, Observation
+from monitor.vitals.precedence import Origin, Value
+from monitor.vitals.signs import FIELDS
+from rrcore import news2
 
 WINDOW_MINUTES = 10
 _READING_FIELDS = ("id", "time", "rr", "confidence", "agreement", "csr", "pulse")
+# The signs that a reading can hold.
+_MACHINE_SIGNS = ("rr", "pulse")
+
+DISPUTED = "A count disagreed with it"
+UNKNOWN_ACCURACY = "A device’s own rate, of unknown accuracy"
 
 
-class Origin(StrEnum):
-    HAND = "hand"
-    WATCH = "watch"
-    DEVICE = "device"
+class Dispute(NamedTuple):
+    """A count, and what the machine of this `origin` read at the same time."""
 
-
-class Measurement(NamedTuple):
-    """One vital sign. `source_id` is its observation, or the latest of the readings behind it."""
-
-    value: Any
-    time: datetime
     origin: Origin
-    source_id: int
+    time: datetime
+    counted: int
+    measured: int
 
 
 class Window(NamedTuple):
@@ -43,18 +44,21 @@ class Window(NamedTuple):
         # Rounding drops the float error of a mean of two, which could move 24.5 below its band edge.
         return round(median(values), 9) if values else None
 
-    def measurement(self, field: str) -> Measurement | None:
-        for row in self.rows:
-            if row[field] is not None:
-                return Measurement(self.median(field), row["time"], self.origin, row["id"])
-        return None
+    def value(self, name: str, caveat: str) -> Value | None:
+        rows, middle = [row for row in self.rows if row[name] is not None], self.median(name)
+        if middle is None:
+            return None
+        return Value(
+            name, news2.round_rate(middle), rows[0]["time"], self.origin, rows[0]["id"], len(rows), caveat
+        )
 
 
 class Latest(NamedTuple):
-    """`newest` has the newest value of each of `MEASUREMENTS` that there is. In a tie, the nurse's wins."""
+    """`values` has, for each of `news2.PARAMETERS`, the latest from each origin that has given one."""
 
-    newest: dict[str, Measurement]
+    values: dict[str, list[Value]]
     watch: Window
+    disputes: tuple[Dispute, ...]
 
 
 class _JsonList(Subquery):
@@ -68,58 +72,100 @@ class _JsonList(Subquery):
         return self.as_sql(compiler, connection, template=template)
 
 
+def usable_readings() -> dict[Origin, QuerySet[Reading]]:
+    """Nightly averages and exercise rates are left out."""
+    return {
+        Origin.WATCH: Reading.objects.trusted(),
+        Origin.DEVICE: Reading.objects.filter(source=Reading.Source.SPOT, rr__isnull=False),
+    }
+
+
 def latest(patients: Iterable[Patient], now: datetime) -> dict[int, Latest]:
-    """What was last measured up to `now`. Nightly averages and exercise rates are left out."""
-    taken = Observation.objects.standing().filter(patient=OuterRef("pk"), taken_at__lte=now).values("pk")
+    """What was last measured up to `now`."""
+    machines = usable_readings()
+    taken = _observations_up_to(now).values("pk")
     rows: list[Any] = list(
-        Patient.objects.filter(pk__in=[patient.pk for patient in patients])
-        .order_by()
-        .values_list(
+        _each(patients).values(
             "pk",
-            _last_readings(Reading.objects.trusted(), now),
-            _last_readings(Reading.objects.filter(source="spot", rr__isnull=False), now),
-            *(Subquery(taken.filter(**{f"{field}__isnull": False})[:1]) for field in MEASUREMENTS),
+            **{origin.value: _last_readings(readings, now) for origin, readings in machines.items()},
+            **{f"{origin}_check": _last_check(origin, now) for origin in machines},
+            **{field: Subquery(taken.filter(**{f"{field}__isnull": False})[:1]) for field in MEASUREMENTS},
         )
     )
-    wanted = Observation.objects.filter(pk__in={pk for row in rows for pk in row[3:]} - {None}).order_by()
-    observations = {row["id"]: row for row in wanted.values("id", "taken_at", *MEASUREMENTS)}
-    return {
-        pk: _combined(
-            _by_hand(last, observations), _window(Origin.WATCH, watch), _window(Origin.DEVICE, device)
-        )
-        for pk, watch, device, *last in rows
-    }
+    wanted = Observation.objects.filter(
+        pk__in={row[field] for row in rows for field in MEASUREMENTS} - {None}
+    )
+    observations = {row["id"]: row for row in wanted.order_by().values("id", "taken_at", *MEASUREMENTS)}
+    return {row["pk"]: _combined(row, machines, observations) for row in rows}
+
+
+def last_rate_times(patients: Iterable[Patient], now: datetime) -> dict[int, datetime]:
+    """When a usable rate was last measured, whichever counts. Those who have never had one are left out."""
+    counts = _observations_up_to(now).filter(rr__isnull=False).values("taken_at")
+    readings = (_newest_first(each, now).values("time") for each in usable_readings().values())
+    rows = _each(patients).values_list("pk", *(Subquery(times[:1]) for times in (counts, *readings)))
+    return {pk: max(filter(None, times)) for pk, *times in rows if any(times)}
+
+
+def _each(patients: Iterable[Patient]) -> QuerySet[Patient]:
+    return Patient.objects.filter(pk__in=[patient.pk for patient in patients]).order_by()
+
+
+def _observations_up_to(now: datetime) -> QuerySet[Observation]:
+    return Observation.objects.standing().filter(patient=OuterRef("pk"), taken_at__lte=now)
+
+
+def _newest_first(rows: QuerySet[Any], now: datetime) -> QuerySet[Any]:
+    return rows.filter(patient=OuterRef("pk"), time__lte=now).order_by("-time")
 
 
 def _last_readings(readings: QuerySet[Reading], now: datetime) -> Subquery:
-    newest_first = readings.filter(patient=OuterRef("pk"), time__lte=now).order_by("-time")
     item = JSONObject(**{field: field for field in _READING_FIELDS})
-    return _JsonList(newest_first.values(item=item)[:WINDOW_MINUTES])
+    return _JsonList(_newest_first(readings, now).values(item=item)[:WINDOW_MINUTES])
 
 
-def _by_hand(last: list[int], observations: dict[int, Any]) -> dict[str, Measurement]:
-    return {
-        field: Measurement(observation[field], observation["taken_at"], Origin.HAND, pk)
-        for field, pk in zip(MEASUREMENTS, last, strict=True)
-        if (observation := observations.get(pk))
-    }
+def _last_check(origin: Origin, now: datetime) -> Subquery:
+    checks = _newest_first(CountCheck.objects.filter(origin=origin), now).order_by("-time", "-observation_id")
+    item = JSONObject(time="time", counted="counted", measured="measured")
+    return Subquery(checks.values(item=item)[:1], output_field=JSONField())
 
 
-def _combined(newest: dict[str, Measurement], watch: Window, device: Window) -> Latest:
-    for window in (watch, device):
-        for field in ("rr", "pulse"):
-            found = window.measurement(field)
-            if found and (field not in newest or found.time > newest[field].time):
-                newest[field] = found
-    return Latest(newest, watch)
+def _combined(row: dict[str, Any], machines: Iterable[Origin], observations: dict[int, Any]) -> Latest:
+    values: dict[str, list[Value]] = {name: [] for name in FIELDS}
+    for name, field in FIELDS.items():
+        if taken := observations.get(row[field]):
+            values[name].append(Value(name, taken[field], taken["taken_at"], Origin.HAND, taken["id"]))
+    windows = {origin: _window(origin, row[origin]) for origin in machines}
+    disputes = {origin: _dispute(origin, row[f"{origin}_check"]) for origin in machines}
+    for origin, window in windows.items():
+        for name in _MACHINE_SIGNS:
+            if value := window.value(name, _caveat(name, window, disputes[origin])):
+                values[name].append(value)
+    return Latest(values, windows[Origin.WATCH], tuple(filter(None, disputes.values())))
+
+
+def _caveat(name: str, window: Window, dispute: Dispute | None) -> str:
+    if dispute:
+        return DISPUTED
+    return UNKNOWN_ACCURACY if window.origin == Origin.DEVICE and name == "rr" else ""
+
+
+def _dispute(origin: Origin, check: dict[str, Any] | None) -> Dispute | None:
+    if check is None or CountCheck.agree(check["counted"], check["measured"]):
+        return None
+    return Dispute(origin, _time(check["time"]), check["counted"], news2.round_rate(check["measured"]))
 
 
 def _window(origin: Origin, rows: list[dict[str, Any]] | None) -> Window:
     if not rows:
         return Window(origin, [])
     for row in rows:
-        # PostgreSQL gives the offset, and SQLite stores none.
-        row["time"] = datetime.fromisoformat(row["time"] if "+" in row["time"] else row["time"] + "Z")
+        row["time"] = _time(row["time"])
     rows.sort(key=lambda row: row["time"], reverse=True)
     opens = rows[0]["time"] - timedelta(minutes=WINDOW_MINUTES)
     return Window(origin, [row for row in rows if row["time"] > opens])
+
+
+def _time(text: str) -> datetime:
+    # PostgreSQL gives the offset, and SQLite stores none.
+    return datetime.fromisoformat(text if "+" in text else text + "Z")

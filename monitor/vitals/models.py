@@ -4,7 +4,7 @@ from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
-from monitor.patients.models import Patient
+from monitor.patients.models import Patient, Ward
 from rrcore import news2
 
 MEASUREMENTS = ("rr", "spo2", "on_oxygen", "systolic_bp", "pulse", "acvpu", "temperature_c")
@@ -85,6 +85,39 @@ class ChartedScore(models.Model):
     @property
     def score(self) -> news2.Score:
         return news2.Score(self.parts)
+
+
+class CountCheck(models.Model):
+    """A count by hand, beside the median of what a watch or device read at the same time."""
+
+    # A trusted minute is within 2/min of the truth, and a careful count does no better.
+    LEAST_TOLERANCE, MOST_TOLERANCE = 2, 4
+
+    observation = models.ForeignKey(Observation, models.CASCADE, related_name="checks")
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="count_checks", db_index=False)
+    ward = models.ForeignKey(Ward, models.SET_NULL, null=True, related_name="+")
+    time = models.DateTimeField()
+    origin = models.CharField(max_length=10)
+    # The format of the upload, which is all that is known of the device.
+    device = models.CharField(max_length=40, blank=True)
+    counted = models.SmallIntegerField()
+    measured = models.FloatField()
+
+    class Meta:
+        indexes = [models.Index(fields=["patient", "origin", "time"], name="check_patient_time")]
+
+    def __str__(self) -> str:
+        return f"Check by observation {self.observation_id}"
+
+    @classmethod
+    def agree(cls, counted: int, measured: float) -> bool:
+        """Within a quarter of the count: at 8/min, a difference of 4 is not a small one."""
+        tolerance = min(max(counted / 4, cls.LEAST_TOLERANCE), cls.MOST_TOLERANCE)
+        return abs(news2.round_rate(measured) - counted) <= tolerance
+
+    @property
+    def agrees(self) -> bool:
+        return self.agree(self.counted, self.measured)
 
 
 class Summary(models.Model):

@@ -9,7 +9,6 @@ from monitor.patients.models import Patient, User
 from monitor.uploads.jobs import locked
 from monitor.vitals import charting
 from monitor.vitals.models import Observation
-from monitor.vitals.signals import observations_changed
 
 
 def record(patient: Patient, user: User, **values: Any) -> Observation:
@@ -41,5 +40,4 @@ def strike(observation: Observation, user: User, reason: str) -> bool:
 
 
 def _follow_up(observation: Observation) -> None:
-    charting.rechart(observation.patient, observation.taken_at, observation.taken_at)
-    observations_changed.send(Observation, patient=observation.patient, observation=observation)
+    charting.rechart(observation.patient, observation.taken_at, observation.taken_at, entry=observation)

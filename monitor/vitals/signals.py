@@ -1,7 +1,9 @@
 from django.dispatch import Signal
 
-observations_changed = Signal()
-"""An `observation` of `patient` has been recorded or struck out.
+reassessed = Signal()
+"""What is known of `patient` from `since` to `until` has changed.
 
-It is sent inside the transaction, so that a crash cannot keep the entry and lose its alert.
+`entry` is the observation that was recorded or struck out, or None if readings changed. `past` holds the
+assessment at each observation that the change could touch, oldest first. It is sent with the patient locked,
+so that a crash cannot keep an entry and lose its alert.
 """

@@ -1,146 +1,238 @@
-"""One alert for each spell of a raised NEWS2 score.
+"""One alert for each spell of a raised NEWS2 score or, where NEWS2 does not apply, of a dangerous value.
 
-A spell starts and ends only on what a nurse has measured. The watch's rate and pulse count towards the score,
-but alone they have not lasted, and the rate has alerts of its own.
+Anybody's values can begin a spell. One that a person's value helped to begin ends only on a nurse's.
 """
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
 
 from monitor.alerts import lifecycle
+from monitor.alerts.concerns import Concern, concern_of
 from monitor.alerts.models import Alert
-from monitor.alerts.rules.kinds import Kind, Severity, has_worsened
+from monitor.alerts.rules.kinds import Kind, has_worsened
 from monitor.alerts.rules.limits import Limits
-from monitor.alerts.rules.scores import news2_severity
 from monitor.alerts.rules.timing import is_old
+from monitor.alerts.rules.tracking import RECOVERY_MINUTES
 from monitor.patients.models import Patient
-from monitor.vitals.assessment import RECENT, Assessment, assess, assessment_at
-from monitor.vitals.latest import Origin
+from monitor.vitals.assessment import RECENT, Assessment, assessment_at
+from monitor.vitals.models import Observation
+from monitor.vitals.precedence import Origin
+from monitor.vitals.signs import steps_worse
+from rrcore import news2
+
+KINDS = (Kind.NEWS2, Kind.DANGER)
+# How many later observations are searched for the end of a spell that is known late.
+MOST_SEARCHED = 24
 
 
-def review(patient: Patient, limits: Limits, now: datetime) -> None:
-    """Review the score as it stands."""
-    _review(patient, assess([patient], now)[patient.pk], limits, now)
-
-
-def review_past(patient: Patient, limits: Limits, since: datetime, until: datetime, now: datetime) -> None:
-    """Review the score at each observation that could rest on a measurement between the two times."""
-    taken = patient.observations.standing().filter(taken_at__range=(since, until + RECENT))
-    for observation in taken.order_by("taken_at", "pk"):
-        _review(patient, assessment_at(patient, observation), limits, now)
-
-
-def _review(patient: Patient, assessment: Assessment, limits: Limits, now: datetime) -> None:
-    observed_at = _observed_at(assessment)
-    if observed_at is None:
+def review(patient: Patient, assessment: Assessment, limits: Limits, now: datetime) -> None:
+    """Review how the patient stood at one moment. After the present's, any concern has its alert."""
+    is_past, spells = assessment.now < now, _spells(patient)
+    alert = (spells.filter(started_at__lte=assessment.now) if is_past else spells).last()
+    if alert and is_past and assessment.now < (alert.ended_at or alert.last_seen_at):
         return
-    severity = news2_severity(assessment.score, limits)
-    alert = _spells(patient).filter(started_at__lte=observed_at).last()
-    if alert and observed_at < (alert.ended_at or alert.last_seen_at):
-        return
-    if severity is None:
-        if alert and assessment.total is not None and observed_at > alert.last_seen_at:
-            _recover(alert, observed_at, now)
-    elif alert and alert.ended_at is None and alert.state != Alert.State.RESOLVED:
-        _update(alert, assessment, severity, limits, now)
-    elif alert is None or observed_at > alert.last_seen_at or severity > alert.severity:
-        alert = Alert(patient=patient, kind=Kind.NEWS2, started_at=observed_at)
-        _describe(alert, assessment, severity, limits, now)
-        _begin_spell(alert, limits, now)
+    concern = concern_of(assessment, limits)
+    if alert and alert.ended_at is None:
+        _follow_improvement(alert, assessment)
+    if concern is None:
+        if alert and alert.ended_at is None and (time := _recovered_at(alert, assessment)):
+            _recover(alert, time, now)
+    elif alert is None or (alert.ended_at and concern.seen_at > alert.ended_at):
+        _begin(patient, concern, concern.seen_at, limits, now)
+    elif alert.ended_at:
+        _resume(alert, concern, limits, now)
+    elif alert.state != Alert.State.RESOLVED:
+        _update(alert, concern, limits, now)
+    elif _is_news(alert, concern, limits):
+        _begin(patient, concern, max(concern.seen_at, alert.last_seen_at), limits, now)
+
+
+def follow_strike(patient: Patient, limits: Limits, entry: Observation, now: datetime) -> None:
+    for alert in _resting_on(patient, entry.taken_at, entry.taken_at):
+        _rebuild(alert, limits, now, "The observation behind this alert was struck out.")
+    last = _spells(patient).last()
+    if last and last.recovered and last.ended_at == entry.taken_at and last.resolved_by_id is None:
+        _undo_end(last)
+        lifecycle.reopen(last, now, "The observation that showed recovery was struck out.")
+
+
+def follow_readings(
+    patient: Patient, limits: Limits, since: datetime, until: datetime, now: datetime
+) -> None:
+    for alert in _resting_on(patient, since, until):
+        if alert.evidence.get("measured"):
+            concern = concern_of(assessment_at(patient, alert.last_seen_at), limits)
+            if not (concern and concern.measured):
+                _rebuild(alert, limits, now, "The data behind this alert was withdrawn.")
 
 
 def _spells(patient: Patient) -> QuerySet[Alert]:
-    return patient.alerts.filter(kind=Kind.NEWS2, withdrawn=False).order_by("last_seen_at", "pk")
+    return patient.alerts.filter(kind__in=KINDS, withdrawn=False).order_by("last_seen_at", "pk")
 
 
-def _begin_spell(alert: Alert, limits: Limits, now: datetime) -> None:
+def _resting_on(patient: Patient, since: datetime, until: datetime) -> QuerySet[Alert]:
+    unresolved = patient.alerts.unresolved().filter(kind__in=KINDS)
+    return unresolved.filter(last_seen_at__gte=since, started_at__lte=until + RECENT)
+
+
+def _begin(patient: Patient, concern: Concern, start: datetime, limits: Limits, now: datetime) -> None:
     """A score that is known late may have recovered since, or be the start of a spell that has its alert."""
-    later = alert.patient.charted_scores.filter(time__gt=alert.started_at).order_by("time")
-    recovered_at = next((one.time for one in later if news2_severity(one.score, limits) is None), None)
-    following = _spells(alert.patient).filter(started_at__gt=alert.started_at).first()
-    if following and (recovered_at is None or following.started_at < recovered_at):
-        following.started_at = alert.started_at
-        following.save()
-        return
-    if recovered_at:
-        alert.ended_at, alert.evidence["outcome"] = recovered_at, "recovered"
-    lifecycle.raise_alert(alert, now)
-
-
-def take_back(patient: Patient, limits: Limits, struck_at: datetime, now: datetime) -> None:
-    """Correct the alerts that could have rested on an observation, taken at `struck_at`, now struck out."""
-    for alert in patient.alerts.unresolved().filter(kind=Kind.NEWS2, last_seen_at__gte=struck_at):
-        taken = patient.observations.filter(
-            struck_at=None, taken_at__range=(alert.started_at, alert.last_seen_at)
-        )
-        for at in [alert.last_seen_at, *taken.order_by("-taken_at").values_list("taken_at", flat=True)]:
-            assessment = assess([patient], at)[patient.pk]
-            if _observed_at(assessment) and (severity := news2_severity(assessment.score, limits)):
-                _describe(alert, assessment, severity, limits, now)
-                alert.announced_peak = alert.peak
-                alert.save()
-                break
-        else:
-            lifecycle.withdraw(alert, now, "The observation behind this alert was struck out.")
-    _undo_recovery(patient, struck_at, now)
-
-
-def _undo_recovery(patient: Patient, struck_at: datetime, now: datetime) -> None:
-    alert = _spells(patient).last()
-    if alert and alert.ended_at == struck_at and alert.resolved_by_id is None:
-        alert.ended_at = None
-        alert.evidence.pop("outcome", None)
-        lifecycle.reopen(alert, now, "The observation that showed recovery was struck out.")
-
-
-def _observed_at(assessment: Assessment) -> datetime | None:
-    by_hand = [part.time for part in assessment.parts if part.recent and part.origin == Origin.HAND]
-    return max(filter(None, by_hand), default=None)
-
-
-def _describe(
-    alert: Alert, assessment: Assessment, severity: Severity, limits: Limits, now: datetime
-) -> None:
-    alert.severity = severity
-    alert.peak = assessment.lower_bound
-    alert.last_seen_at = _observed_at(assessment) or alert.last_seen_at
-    alert.started_at = min(alert.started_at, alert.last_seen_at)
-    # An alert that was raised in time does not turn into history by waiting.
-    if alert.pk is None or alert.retrospective:
-        alert.retrospective = is_old(alert.last_seen_at, now, limits)
-    alert.evidence = {
-        "total": assessment.lower_bound,
-        "complete": assessment.total is not None,
-        "parts": [
-            [part.label, part.text, part.score] for part in assessment.parts if part.recent and part.score
-        ],
-    }
-
-
-def _update(alert: Alert, assessment: Assessment, severity: Severity, limits: Limits, now: datetime) -> None:
-    is_newer = _observed_at(assessment) != alert.last_seen_at
-    # Measurements age out of the score, and an incomplete set can hide a part. Neither is an improvement.
-    if assessment.lower_bound < (alert.peak or 0) and not (is_newer and assessment.total is not None):
-        alert.last_seen_at = _observed_at(assessment) or alert.last_seen_at
-        alert.save()
-        return
-    worse = severity > alert.severity or has_worsened(
-        Kind.NEWS2, alert.announced_peak, assessment.lower_bound
+    alert = Alert(
+        patient=patient, started_at=start, last_seen_at=start, retrospective=is_old(start, now, limits)
     )
-    _describe(alert, assessment, severity, limits, now)
-    if worse:
-        lifecycle.reopen(alert, now, "It has got worse.")
+    _take_in(alert, concern)
+    following = _spells(patient).filter(started_at__gt=start).first()
+    later = patient.observations.standing().filter(
+        taken_at__range=(start, following.started_at if following else now)
+    )
+    for observation in later.exclude(taken_at=start).reverse()[:MOST_SEARCHED]:
+        then = assessment_at(patient, observation)
+        if concern_of(then, limits) is None and (time := _recovered_at(alert, then)):
+            alert.ended_at, alert.evidence["outcome"] = time, "recovered"
+            break
+    if following and alert.ended_at is None and not _has_worsened(following, concern):
+        following.started_at = start
+        following.evidence["taken"] = alert.evidence["taken"] | following.evidence.get("taken", {})
+        following.save()
+    else:
+        lifecycle.raise_alert(alert, now)
+
+
+def _update(alert: Alert, concern: Concern, limits: Limits, now: datetime) -> None:
+    why = "It has got worse." if _has_worsened(alert, concern) else ""
+    _take_in(alert, concern, must_show=bool(why))
+    # An alert that was raised in time does not turn into history by waiting.
+    if alert.retrospective and not is_old(alert.last_seen_at, now, limits):
+        alert.retrospective, why = False, why or "Newer values show that it went on."
+    if why:
+        lifecycle.reopen(alert, now, why)
     else:
         alert.save()
 
 
-def _recover(alert: Alert, observed_at: datetime, now: datetime) -> None:
-    if alert.ended_at:
+def _resume(alert: Alert, concern: Concern, limits: Limits, now: datetime) -> None:
+    """The values from before the spell's end still hold: a late entry, a correction or a readmission."""
+    _undo_end(alert)
+    if alert.resolved_by_id and not _is_news(alert, concern, limits):
+        alert.save()
         return
-    alert.ended_at = observed_at
-    alert.evidence["outcome"] = "recovered"
+    _take_in(alert, concern, must_show=True)
+    alert.retrospective = alert.retrospective and is_old(alert.last_seen_at, now, limits)
+    lifecycle.reopen(alert, now, "What ended it no longer stands.")
+
+
+def _undo_end(alert: Alert) -> None:
+    alert.ended_at = None
+    alert.evidence.pop("outcome", None)
+
+
+def _rebuild(alert: Alert, limits: Limits, now: datetime, why_withdrawn: str) -> None:
+    """Describe the spell afresh from the measurements that remain."""
+    patient, span = alert.patient, (alert.started_at, alert.last_seen_at)
+    taken = patient.observations.standing().filter(taken_at__range=span).reverse()
+    moments: list[Observation | datetime] = [span[0], *taken, span[1]]
+    concerns = list(filter(None, (concern_of(assessment_at(patient, one), limits) for one in moments)))
+    if not concerns:
+        lifecycle.withdraw(alert, now, why_withdrawn)
+        return
+    severity, outcome = alert.severity, alert.evidence.get("outcome")
+    alert.peak, alert.evidence, alert.last_seen_at = None, {}, concerns[0].seen_at
+    for concern in concerns:
+        _take_in(alert, concern)
+    alert.started_at = min(alert.started_at, alert.last_seen_at)
+    if outcome:
+        alert.evidence["outcome"] = outcome
+    told = alert.announced.get("red", {})
+    alert.announced["red"] = {name: value for name, value in told.items() if name in alert.evidence["red"]}
+    if alert.severity > severity and alert.ended_at is None:
+        lifecycle.reopen(alert, now, "It is worse than it seemed.")
+    else:
+        alert.save()
+
+
+def _take_in(alert: Alert, concern: Concern, *, must_show: bool = False) -> None:
+    """Values age out of a score, and an incomplete set can hide one: only a new full set lowers an alert."""
+    evidence = alert.evidence
+    is_lower = alert.peak is not None and (concern.severity, concern.total) < (alert.severity, alert.peak)
+    holds = is_lower and not (concern.complete and concern.entry > evidence.get("entry", concern.entry - 1))
+    if not holds:
+        alert.severity, alert.peak = concern.severity, concern.total
+        alert.announced_peak = min(alert.announced_peak or concern.total, concern.total)
+    if must_show or not holds:
+        alert.kind = concern.kind
+        evidence["total"], evidence["complete"] = concern.total, concern.complete
+        evidence["parts"] = [[value.label, value.text, value.weight] for value in concern.values]
+    alert.last_seen_at = max(alert.last_seen_at, concern.seen_at)
+    evidence["red"] = evidence.get("red", {}) | concern.red
+    evidence["entry"] = max(evidence.get("entry", 0), concern.entry)
+    evidence["taken"] = evidence.get("taken", {}) | {one.name: one.time.isoformat() for one in concern.taken}
+    evidence["measured"] = sorted({*evidence.get("measured", []), *concern.measured})
+
+
+def _has_worsened(alert: Alert, concern: Concern) -> bool:
+    if concern.severity > alert.severity or has_worsened(concern.kind, alert.announced_peak, concern.total):
+        return True
+    told = alert.announced.get("red", {})
+    steps = (
+        steps_worse(name, value, told[name]) if name in told else None for name, value in concern.red.items()
+    )
+    return any(step is None or step >= 1 for step in steps)
+
+
+def _is_news(alert: Alert, concern: Concern, limits: Limits) -> bool:
+    """Whether there is more to it than the nurse who resolved the alert could see."""
+    if concern.entry > alert.evidence.get("entry", concern.entry) or _has_worsened(alert, concern):
+        return True
+    return concern.seen_at - alert.last_seen_at >= timedelta(minutes=limits.persistence_minutes)
+
+
+def _follow_improvement(alert: Alert, assessment: Assessment) -> None:
+    """After SpO2 72 and then 90, 75 is news again. A machine's values wander too much to be followed so."""
+    told = alert.announced.get("red", {})
+    before = dict(told)
+    for value in assessment.values:
+        if value.name not in told or not value.origin.is_person:
+            continue
+        if value.weight < news2.RED:
+            del told[value.name]
+            alert.evidence.get("red", {}).pop(value.name, None)
+        elif (steps_worse(value.name, value.value, told[value.name]) or 0) < 0:
+            told[value.name] = value.value
+    if told != before:
+        alert.save()
+
+
+def _recovered_at(alert: Alert, assessment: Assessment) -> datetime | None:
+    """When the patient was seen to recover, if an assessment that gives no concern shows that."""
+    parts = {part.name: part for part in assessment.parts}
+    by_nurse = {name: value.time for name, part in parts.items() if (value := part.latest_from(Origin.HAND))}
+    taken, measured = alert.evidence.get("taken", {}), alert.evidence.get("measured", [])
+    if taken or not measured:
+        observed_at = max(by_nurse.values(), default=alert.last_seen_at)
+        all_retaken = all(
+            name in by_nurse and by_nurse[name] > datetime.fromisoformat(time) for name, time in taken.items()
+        )
+        if not all_retaken or observed_at <= alert.last_seen_at:
+            return None
+        if not assessment.not_applicable:
+            return None if assessment.total is None else observed_at
+        if not measured:
+            return observed_at
+    settled = alert.last_seen_at + timedelta(minutes=RECOVERY_MINUTES)
+    later = [
+        value.time
+        for value in assessment.values
+        if value.name in measured
+        and not value.caveat
+        and value.time > (alert.last_seen_at if value.origin == Origin.HAND else settled)
+    ]
+    return max(later) if len(later) == len(measured) else None
+
+
+def _recover(alert: Alert, time: datetime, now: datetime) -> None:
+    alert.ended_at, alert.evidence["outcome"] = time, "recovered"
     if alert.state == Alert.State.ACKNOWLEDGED and alert.acknowledged_at:
-        lifecycle.close(alert, now, "A later full set of observations gave no cause for an alert.")
+        lifecycle.close(alert, now, "Later values gave no cause for an alert.")
     else:
         alert.save()

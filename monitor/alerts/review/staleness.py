@@ -8,27 +8,26 @@ from monitor.alerts.rules.kinds import Kind, Severity
 from monitor.alerts.rules.limits import Limits
 from monitor.alerts.rules.timing import is_old
 from monitor.patients.models import Patient
-from monitor.vitals.current import CurrentRate, current_rates
-
-
-def silent_since(patient: Patient, rate: CurrentRate | None) -> datetime:
-    return rate.time if rate else patient.admitted_at
+from monitor.vitals.latest import last_rate_times
 
 
 def review(patient: Patient, limits: Limits, now: datetime, *, may_raise: bool = False) -> None:
     """Only the timer raises one: between the files of one upload, the data can be stale for a moment."""
-    rate = current_rates([patient], now).get(patient.pk)
-    since = silent_since(patient, rate)
-    stale = is_old(since, now, limits)
-    evidence = {"limit": limits.stale_minutes, "measured": rate is not None}
     alerts = patient.alerts.filter(kind=Kind.STALE)
-    if alert := alerts.unresolved().first():
+    alert = alerts.unresolved().first()
+    if not (alert or may_raise):
+        return
+    measured_at = last_rate_times([patient], now).get(patient.pk)
+    since = measured_at or patient.admitted_at
+    stale = is_old(since, now, limits)
+    evidence = {"limit": limits.stale_minutes, "measured": measured_at is not None}
+    if alert:
         if stale:
             alerts.filter(pk=alert.pk).update(started_at=since, evidence=evidence)
         else:
             alert.ended_at = alert.last_seen_at = max(since, alert.started_at)
             lifecycle.close(alert, now, "The data is no longer stale.")
-    elif stale and may_raise and not _was_just_dismissed(patient, limits, now):
+    elif stale and not _was_just_dismissed(patient, limits, now):
         alert = Alert(patient=patient, kind=Kind.STALE, severity=Severity.ADVISORY, evidence=evidence)
         alert.started_at, alert.last_seen_at = since, now
         lifecycle.raise_alert(alert, now)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cache
-from statistics import fmean, median_low
+from statistics import fmean, median, median_low
 from typing import Any, NamedTuple
 
 from monitor.alerts.rules.kinds import Kind, Severity
@@ -18,6 +18,8 @@ SEVERE_ABOVE = 10
 SEVERE_BELOW = 3
 # After a count by hand, the watch's doubts do not ask for another for this long.
 COUNT_HOLDS = timedelta(hours=1)
+# A device's own rate is the median of those in this long, as on the board.
+DEVICE_WINDOW = timedelta(minutes=10)
 
 Baseline = Callable[[datetime], float | None]
 
@@ -44,6 +46,13 @@ class Bound(NamedTuple):
             return Verdict.SEVERE if self.severe and excess >= self.severe else Verdict.BREACH
         return Verdict.CLEAR if excess <= -self.margin else Verdict.NEAR
 
+    def severity(self, peak: int) -> Severity:
+        return Severity.CRITICAL if self.judge(peak) is Verdict.SEVERE else Severity.URGENT
+
+    @property
+    def side(self) -> str:
+        return "fast" if self.sign > 0 else "slow"
+
 
 @dataclass
 class Episode:
@@ -67,23 +76,36 @@ class Episode:
     def is_over(self, now: datetime) -> bool:
         return self.recovered or now - self.last_seen > LAPSE
 
-    def lasted_after(self, time: datetime, minutes: int) -> bool:
-        later = [sample for sample in self.breaches if sample.time > time]
-        return len(later) >= minutes or any(sample.by_hand for sample in later)
+    def lasted_from(self, time: datetime, minutes: int) -> bool:
+        return sum(sample.end > time for sample in self.breaches) >= minutes
 
 
 def find_episodes(
     samples: Sequence[Sample], limits: Limits, baseline: Baseline | None = None
 ) -> list[Episode]:
     """The episodes of every kind, in order of their start. `samples` must be in order of time."""
-    high = Bound(limits.rr_high, 1, HIGH_MARGIN, SEVERE_ABOVE)
-    low = Bound(limits.rr_low, -1, LOW_MARGIN, SEVERE_BELOW)
+    high, low = bounds(limits)
     upwards = list(_beyond(Kind.RR_HIGH, high, samples, limits))
     downwards = list(_beyond(Kind.RR_LOW, low, samples, limits))
     rises = _not_absorbed(_rises(samples, limits, baseline), upwards) if baseline else []
-    doubts = _not_absorbed(_doubts(high, samples, limits), upwards)
-    doubts += _not_absorbed(_doubts(low, samples, limits), downwards)
+    doubts = []
+    for bound, greater in ((high, upwards), (low, downwards)):
+        reported = _not_absorbed(_reported(bound, samples), greater)
+        doubts += reported + _not_absorbed(_doubts(bound, samples, limits), greater + reported)
     return sorted([*upwards, *downwards, *rises, *doubts], key=lambda episode: episode.start)
+
+
+def bounds(limits: Limits) -> tuple[Bound, Bound]:
+    """The high and the low."""
+    return Bound(limits.rr_high, 1, HIGH_MARGIN, SEVERE_ABOVE), Bound(
+        limits.rr_low, -1, LOW_MARGIN, SEVERE_BELOW
+    )
+
+
+def could_breach(sample: Sample, limits: Limits, baseline: Baseline) -> bool:
+    """False only if this sample can help no episode to begin. Where all are so, a review is spared."""
+    usual = baseline(sample.time)
+    return limits.is_past(sample.rr) or (usual is not None and sample.rr >= round_rate(usual) + limits.rise)
 
 
 def _judge(sample: Sample, bound: Bound, limits: Limits) -> Verdict | None:
@@ -96,8 +118,7 @@ def _beyond(kind: Kind, bound: Bound, samples: Sequence[Sample], limits: Limits)
     judged = ((sample, _judge(sample, bound, limits)) for sample in samples)
     for stretch in stretches(judged, limits.persistence_minutes):
         evidence = _evidence(stretch, bound)
-        severity = Severity.CRITICAL if bound.judge(evidence["peak"]) is Verdict.SEVERE else Severity.URGENT
-        yield _episode(kind, severity, stretch, evidence)
+        yield _episode(kind, bound.severity(evidence["peak"]), stretch, evidence)
 
 
 def _rises(samples: Sequence[Sample], limits: Limits, baseline: Baseline) -> Iterator[Episode]:
@@ -122,7 +143,7 @@ def _doubts(bound: Bound, samples: Sequence[Sample], limits: Limits) -> Iterator
         evidence = {
             "minutes": len(stretch.breaches),
             "typical": median_low(sample.rr for sample in stretch.breaches),
-            "side": "fast" if bound.sign > 0 else "slow",
+            "side": bound.side,
         }
         yield _episode(Kind.COUNT_BY_HAND, Severity.ADVISORY, stretch, evidence)
 
@@ -133,13 +154,33 @@ def _suspicions(bound: Bound, samples: Sequence[Sample], limits: Limits) -> Iter
         if sample.by_hand:
             counted_at = sample.time
             yield sample, Verdict.CLEAR
-        elif counted_at and sample.time - counted_at < COUNT_HOLDS:
+        elif sample.from_device or (counted_at and sample.time - counted_at < COUNT_HOLDS):
             continue
         elif sample.is_reliable(limits.min_confidence):
             verdict = bound.judge(sample.rr)
             yield sample, Verdict.BREACH if verdict is Verdict.SEVERE else verdict
         elif bound.is_beyond(sample):
             yield sample, Verdict.BREACH
+
+
+def _reported(bound: Bound, samples: Sequence[Sample]) -> Iterator[Episode]:
+    """A device may give one rate in an hour, so nothing can wait to see whether it lasts."""
+    for stretch in stretches(_device_rates(bound, samples), minutes=1):
+        peak = max((sample.rr for sample in stretch.breaches), key=bound.excess)
+        evidence = {"peak": peak, "limit": bound.limit, "side": bound.side, "reported": len(stretch.breaches)}
+        yield _episode(Kind.COUNT_BY_HAND, bound.severity(peak), stretch, evidence)
+
+
+def _device_rates(bound: Bound, samples: Sequence[Sample]) -> Iterator[tuple[Sample, Verdict]]:
+    window: list[Sample] = []
+    for sample in samples:
+        if sample.by_hand:
+            window = []
+            yield sample, Verdict.CLEAR
+        elif sample.from_device:
+            window = [*(one for one in window if sample.time - one.time < DEVICE_WINDOW), sample]
+            rr = round_rate(median(one.rr for one in window))
+            yield sample._replace(rr=rr), bound.judge(rr)
 
 
 def _evidence(stretch: Stretch, bound: Bound) -> dict[str, Any]:

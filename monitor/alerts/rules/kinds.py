@@ -10,6 +10,9 @@ class Kind(StrEnum):
     NEWS2 = "news2"
     STALE = "stale"
     COUNT_BY_HAND = "count_by_hand"
+    DANGER = "danger"
+    SAME_RECORDING = "same_recording"
+    SAMPLING_RATE = "sampling_rate"
 
     @property
     def label(self) -> str:
@@ -17,9 +20,17 @@ class Kind(StrEnum):
 
     @property
     def direction(self) -> tuple["Kind", ...]:
-        """The kinds that one snooze mutes together."""
+        """The kinds whose snooze holds back a new alert of this kind."""
         upwards = (Kind.RR_HIGH, Kind.RR_RISE)
+        # The next of these may be about another sign altogether.
+        if self in (Kind.NEWS2, Kind.DANGER):
+            return ()
         return upwards if self in upwards else (self,)
+
+    @property
+    def is_silence(self) -> bool:
+        """Whether it says that nothing is known, rather than that something is wrong."""
+        return self is Kind.STALE
 
 
 _LABELS = {
@@ -29,6 +40,9 @@ _LABELS = {
     Kind.NEWS2: "Raised NEWS2",
     Kind.STALE: "No recent reading",
     Kind.COUNT_BY_HAND: "Please count by hand",
+    Kind.DANGER: "Dangerous vital sign",
+    Kind.SAME_RECORDING: "Recording may be somebody else’s",
+    Kind.SAMPLING_RATE: "Recording does not fit the pulse",
 }
 
 
@@ -40,7 +54,7 @@ class Severity(IntEnum):
 
 
 # The change in the peak, since the ward was last told, that is worth telling it again.
-_WORSENING = {Kind.RR_HIGH: 5, Kind.RR_LOW: -2, Kind.NEWS2: 2}
+_WORSENING = {Kind.RR_HIGH: 5, Kind.RR_LOW: -2, Kind.NEWS2: 2, Kind.DANGER: 2}
 
 
 def has_worsened(kind: Kind, announced: int | None, peak: int | None) -> bool:

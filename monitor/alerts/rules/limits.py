@@ -33,6 +33,9 @@ class Limits:
     def escalate_after(self) -> timedelta:
         return timedelta(minutes=self.escalate_minutes)
 
+    def is_past(self, rr: int) -> bool:
+        return not self.rr_low < rr < self.rr_high
+
     def overridden(self, *levels: Mapping[str, Any]) -> "Limits":
         """These limits under each level in turn. None inherits."""
         chosen = {name: value for level in levels for name, value in level.items() if value is not None}

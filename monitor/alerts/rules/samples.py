@@ -9,7 +9,10 @@ MINUTE = timedelta(minutes=1)
 
 
 class Sample(NamedTuple):
-    """A minute from a watch, a device's own spot rate (with no confidence), or a nurse's count."""
+    """A minute from a watch, a device's own spot rate (with no confidence), or a nurse's count.
+
+    One that `reassures` can show a recovery. A machine's does not while a count disputes it.
+    """
 
     time: datetime
     rr: int
@@ -17,6 +20,7 @@ class Sample(NamedTuple):
     high: float
     confidence: float | None = None
     by_hand: bool = False
+    reassures: bool = True
 
     @classmethod
     def read(
@@ -36,6 +40,10 @@ class Sample(NamedTuple):
     @property
     def end(self) -> datetime:
         return self.time if self.by_hand else self.time + MINUTE
+
+    @property
+    def from_device(self) -> bool:
+        return self.confidence is None and not self.by_hand
 
     def is_reliable(self, min_confidence: float) -> bool:
         return self.by_hand or (self.confidence is not None and self.confidence >= min_confidence)

@@ -1,8 +1,10 @@
 """The rules that depend on the clock."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from monitor.alerts.rules.limits import Limits
+
+LONGEST_WAIT = timedelta(days=1)
 
 
 def is_old(measured_at: datetime, now: datetime, limits: Limits) -> bool:
@@ -10,6 +12,6 @@ def is_old(measured_at: datetime, now: datetime, limits: Limits) -> bool:
     return now - measured_at > limits.stale_after
 
 
-def is_overdue(opened_at: datetime, now: datetime, limits: Limits) -> bool:
-    """Whether an alert has gone unacknowledged for long enough to escalate."""
-    return now - opened_at >= limits.escalate_after
+def is_overdue(waiting_since: datetime, now: datetime, limits: Limits, doublings: int = 0) -> bool:
+    """Whether an alert has gone unacknowledged for long enough to escalate, or to do so again."""
+    return now - waiting_since >= min(limits.escalate_after * 2 ** min(doublings, 11), LONGEST_WAIT)

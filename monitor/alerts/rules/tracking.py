@@ -33,6 +33,7 @@ class Stretch:
     breaches: list[Sample] = field(default_factory=list)
     severe: int = 0
     recovered: bool = False
+    _counted: bool = False
     _echoes: int = 0
     _pending_echoes: int = 0
     _clear_minutes: int = 0
@@ -41,13 +42,16 @@ class Stretch:
         if verdict is Verdict.ECHO:
             self._pending_echoes += 1
         elif verdict is Verdict.CLEAR:
-            self._clear_minutes += RECOVERY_MINUTES if sample.by_hand else 1
+            # What a person counted, no machine takes back.
+            if sample.reassures and (sample.by_hand or not self._counted):
+                self._clear_minutes += RECOVERY_MINUTES if sample.by_hand else 1
             self.recovered = self._clear_minutes >= RECOVERY_MINUTES
         else:
             self.last_seen = max(self.last_seen, sample.end)
             self._clear_minutes = 0
             if verdict is not Verdict.NEAR:
                 self.breaches.append(sample)
+                self._counted |= sample.by_hand
                 self.severe += verdict is Verdict.SEVERE
                 self._echoes = self._pending_echoes
 

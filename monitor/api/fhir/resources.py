@@ -9,11 +9,10 @@ from monitor.api.fhir.codes import SIGNS, Sign
 from monitor.api.fhir.protocol import Json, present
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
-from monitor.vitals.latest import Origin
-from monitor.vitals.models import MEASUREMENTS, ChartedScore, Observation
+from monitor.vitals.models import ChartedScore, Observation
+from monitor.vitals.precedence import Origin
+from monitor.vitals.signs import FIELDS
 from rrcore import news2
-
-FIELDS = dict(zip(news2.PARAMETERS, MEASUREMENTS, strict=True))
 
 
 def series_name(parameter: str, *, by_hand: bool) -> str:
@@ -81,7 +80,7 @@ def news2_total(charted: ChartedScore) -> Json:
             for name, concept in concepts.items()
         ],
         derivedFrom=[
-            {"reference": f"Observation/{series_name(name, by_hand=origin == Origin.HAND)}-{pk}"}
+            {"reference": f"Observation/{series_name(name, by_hand=Origin(origin).is_person)}-{pk}"}
             for name, origin, pk in sources
         ],
     )

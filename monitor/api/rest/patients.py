@@ -1,16 +1,19 @@
 from datetime import date, datetime
+from typing import Any
 
 from django.db.models import QuerySet
 from django.utils import timezone
 from ninja import Field, Router, Schema
 from ninja.pagination import paginate
 
+from monitor.alerts.reasons import reasons
+from monitor.alerts.triage import State, standing_or_404
 from monitor.api.rest.inputs import Pages, matching
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, wards_for
 from monitor.patients.models import Patient, Ward
-from monitor.vitals.assessment import Assessment, assess
-from monitor.vitals.latest import Origin
+from monitor.vitals.assessment import Part
+from monitor.vitals.precedence import Origin
 
 router = Router(tags=["Patients"])
 
@@ -44,6 +47,12 @@ class CurrentRateOut(Schema):
     csr: float | None
 
 
+class ValueOut(Schema):
+    value: bool | int | float | str
+    origin: Origin
+    time: datetime
+
+
 class PartOut(Schema):
     name: str
     value: bool | int | float | str | None
@@ -51,6 +60,12 @@ class PartOut(Schema):
     origin: Origin | None
     time: datetime | None
     recent: bool = Field(description="Only recent parts count towards the total and the lower bound.")
+    caveat: str | None = Field(description="Why this value completes no total of low risk.")
+    outranked: list[ValueOut] = Field(description="Values from other origins, which do not count.")
+
+    @staticmethod
+    def resolve_caveat(part: Part) -> str | None:
+        return part.caveat or None
 
 
 class CompleteScoreOut(Schema):
@@ -65,6 +80,8 @@ class ResponseOut(Schema):
 
 
 class News2Out(Schema):
+    status: str = Field(description=f"As on the board: {', '.join(state.name.lower() for state in State)}.")
+    reasons: list[str] = Field(description="The signs that are wrong, and what is in doubt.")
     current: CurrentRateOut | None = Field(description="The current respiratory rate.")
     not_applicable: str | None = Field(description="Why NEWS2 is not for this patient.")
     spo2_scale: int
@@ -74,11 +91,7 @@ class News2Out(Schema):
     lower_bound: int = Field(description="The sum of the recent parts. It may raise concern, never reassure.")
     response: ResponseOut | None
     due_at: datetime | None
-    last_complete: CompleteScoreOut | None = Field(validation_alias="charted")
-
-    @staticmethod
-    def resolve_not_applicable(assessment: Assessment) -> str | None:
-        return assessment.not_applicable or None
+    last_complete: CompleteScoreOut | None
 
 
 @router.get("/wards", response=list[WardOut])
@@ -106,7 +119,17 @@ def get_patient(request: SignedInRequest, patient_id: int) -> Patient:
 
 
 @router.get("/patients/{int:patient_id}/news2", response=News2Out, summary="Get current rate and NEWS2")
-def get_news2(request: SignedInRequest, patient_id: int) -> Assessment:
+def get_news2(request: SignedInRequest, patient_id: int) -> dict[str, Any]:
     patient = patient_or_404(request.user, patient_id)
     audit.record_view(request, "viewed NEWS2 by API", patient)
-    return assess([patient], timezone.now())[patient.pk]
+    standing = standing_or_404(patient, timezone.now())
+    assessment = standing.assessment
+    scored = ("current", "spo2_scale", "parts", "total", "risk", "lower_bound")
+    return {name: getattr(assessment, name) for name in scored} | {
+        "status": standing.state.name.lower(),
+        "reasons": [reason.text for reason in reasons(standing)],
+        "not_applicable": assessment.not_applicable or None,
+        "response": standing.response,
+        "due_at": standing.due_at,
+        "last_complete": assessment.charted,
+    }

@@ -2,6 +2,7 @@ from django import template
 
 from monitor.dashboard import wording
 from monitor.dashboard.trend import window
+from monitor.vitals.exclusions import years_old
 from monitor.vitals.models import MEASUREMENTS, Observation
 from rrcore import news2
 
@@ -11,7 +12,7 @@ register.filter("ago", wording.ago)
 register.filter("confidence", wording.confidence)
 register.filter("percent", wording.percent)
 register.filter("tone", wording.tone)
-register.filter("years_old", wording.years_old)
+register.filter("years_old", years_old)
 
 
 @register.filter

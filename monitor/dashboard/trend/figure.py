@@ -11,6 +11,7 @@ from monitor.dashboard.trend.traces import Pen
 from monitor.dashboard.trend.window import Window
 from monitor.patients.models import Patient
 from monitor.vitals.baseline import History
+from monitor.vitals.exclusions import exclusion_of
 from rrcore import news2
 
 # Always in view, so that a small change never fills the chart and both red bands show.
@@ -34,7 +35,7 @@ def for_staff(patient: Patient, points: Points, clock: Clock) -> dict[str, Any]:
         yaxis=charts.axis("Breaths/min", range=[bottom, top], domain=[0.36, 1], showgrid=False),
         yaxis2=charts.axis("Pulse", domain=[0.17, 0.31], nticks=4, range=_pulse_extent(points.pulse)),
         yaxis3=charts.axis("Motion, g", domain=[0, 0.12], nticks=3, range=_motion_extent(points.motion)),
-        **_bands(bottom, top),
+        **({} if exclusion_of(patient, clock.window.end) else _bands(bottom, top)),
     )
     # Plotly draws only the axes that some trace names.
     frames: list[Trace] = [{"yaxis": axis, "showlegend": False} for axis in ("y", "y2", "y3")]

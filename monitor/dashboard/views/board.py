@@ -10,10 +10,10 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from monitor.accounts.idle import wall_screen
+from monitor.alerts.triage import Standing, bed_order, triage
 from monitor.dashboard.backlog import late_uploads
 from monitor.dashboard.filters import GROUPS, WardChoice, matches
 from monitor.dashboard.sparkline import sparklines
-from monitor.dashboard.triage import Standing, bed_order, triage
 from monitor.dashboard.views.guards import staff_only
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
@@ -70,6 +70,7 @@ def _context(wards: WardChoice, standings: list[Standing], now: datetime) -> dic
     return {
         "wards": wards,
         "several_wards": len(wards.shown) > 1,
+        "several_zones": len({ward.timezone for ward in wards.shown}) > 1,
         "zone": wards.shown[0].zone if wards.shown else UTC,
         "rows": [(one, lines.get(one.patient.pk), late.get(one.patient.pk)) for one in standings],
         "now": now,

@@ -4,6 +4,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_POST
 
 from monitor.dashboard.views.guards import patient_for_staff, signed_in
@@ -13,6 +14,7 @@ from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
 from monitor.patients.models import Patient
 from monitor.vitals import observations as charting
+from monitor.vitals.exclusions import exclusion_of
 from monitor.vitals.forms import ObservationForm, StrikeForm
 
 PER_PAGE = 50
@@ -27,7 +29,8 @@ def observations(request: SignedInRequest, pk: int) -> HttpResponse:
     audit.record_view(request, "viewed observations", patient)
     page = Paginator(observations_of(patient), PER_PAGE).get_page(request.GET.get("page"))
     context = {"patient": patient, "zone": ward_zone(patient), "page": page, "observations": page}
-    return render(request, "dashboard/observations.html", context)
+    scored = exclusion_of(patient, timezone.now()) is None
+    return render(request, "dashboard/observations.html", context | {"scored": scored})
 
 
 @require_POST

@@ -4,16 +4,16 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from monitor.alerts.models import Alert
+from monitor.alerts.triage import standing_or_404
 from monitor.dashboard.backlog import as_it_stood, late_uploads
 from monitor.dashboard.trend.window import stamp
-from monitor.dashboard.triage import triage
 from monitor.dashboard.views.guards import patient_for_staff, signed_in
 from monitor.dashboard.wording import ward_zone
 from monitor.patients import audit
@@ -53,17 +53,16 @@ def observations_of(patient: Patient) -> QuerySet[Observation]:
 
 def _live_context(patient: Patient) -> dict[str, Any]:
     now = timezone.now()
-    standings = triage([patient], now)
-    if not standings:
-        raise Http404
-    assessment = standings[0].assessment
+    standing = standing_or_404(patient, now)
+    assessment = standing.assessment
     last_minute = _last_minute(patient, assessment.current, now)
     return {
         "patient": patient,
         "now": now,
         "zone": ward_zone(patient),
-        "standing": standings[0],
+        "standing": standing,
         "assessment": assessment,
+        "scored": not assessment.not_applicable,
         "baseline": baseline(patient, now),
         "current_stamp": assessment.current and stamp(assessment.current.time),
         "last_minute": last_minute,

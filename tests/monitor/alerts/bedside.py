@@ -3,6 +3,8 @@ from datetime import timedelta
 from django.utils import timezone
 
 from monitor.alerts import timers
+from monitor.alerts.reasons import reasons
+from monitor.alerts.triage import standing_or_404
 from monitor.uploads.models import Reading, WatchSession
 from monitor.uploads.signals import readings_changed
 from monitor.vitals import observations
@@ -49,10 +51,14 @@ class Bedside:
         self.announce(session)
         return session
 
-    def wear(self, course):
+    def wear(self, course, **fields):
         """Time passes, and the watch's readings of it arrive."""
         self.clock.shift(len(course) * MINUTE)
-        return self.upload(course)
+        return self.upload(course, **fields)
+
+    def report(self, course):
+        """Time passes, and a device's own rates arrive."""
+        return self.wear(course, source="spot", confidence=None, low=None, high=None)
 
     def withdraw(self, session):
         session.readings.all().delete()
@@ -80,3 +86,15 @@ class Bedside:
     @property
     def alert(self):
         return self.patient.alerts.get()
+
+    @property
+    def standing(self):
+        return standing_or_404(self.patient, timezone.now())
+
+    @property
+    def status(self):
+        return self.standing.label
+
+    @property
+    def reasons(self):
+        return [reason.text for reason in reasons(self.standing)]

@@ -31,18 +31,6 @@ def test_the_watchs_rate_can_tip_a_recent_set_over(bedside):
     assert (bedside.alert.kind, bedside.alert.peak) == ("news2", 5)
 
 
-def test_the_watch_alone_raises_no_news2_alert(bedside):
-    bedside.upload([28] * 10, pulse=135)
-    assert bedside.alerts == [("rr_high", "open")]
-
-
-def test_there_is_none_where_news2_does_not_apply(bedside):
-    bedside.patient.pregnant = True
-    bedside.patient.save()
-    bedside.observe_all(**MEDIUM)
-    assert bedside.alerts == []
-
-
 def test_a_spell_has_one_alert_that_reopens_when_the_risk_rises(bedside):
     bedside.observe_all(**MEDIUM)
     actions.acknowledge(bedside.alert, bedside.nurse)

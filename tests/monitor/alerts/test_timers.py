@@ -5,13 +5,24 @@ from monitor.uploads.models import WatchSession
 from tests.monitor.alerts.courses import MINUTE, NOW, Doubtful
 
 
-def test_an_unacknowledged_alert_escalates_once(bedside, alert):
-    bedside.wait(minutes=14)
-    assert bedside.alert.escalated_at is None
-    bedside.wait(minutes=1)
-    bedside.wait(minutes=30)
+def escalated_after(alert):
+    return [(event.time - alert.raised_at) / MINUTE for event in alert.events.filter(action="escalated")]
+
+
+def test_an_urgent_alert_escalates_until_somebody_answers(bedside, alert):
+    for minutes in (14, 1, 14, 1, 15):
+        bedside.wait(minutes=minutes)
+    actions.acknowledge(alert, bedside.nurse)
+    bedside.wait(minutes=15)
+    assert escalated_after(alert) == [15, 30, 45]
     assert bedside.alert.escalated_at == NOW + 15 * MINUTE
-    assert alert.events.filter(action="escalated").count() == 1
+
+
+def test_what_is_not_urgent_escalates_ever_more_slowly(bedside):
+    bedside.wait(hours=5)
+    for _ in range(8):
+        bedside.wait(minutes=15)
+    assert escalated_after(bedside.alert) == [15, 45, 105]
 
 
 def test_an_acknowledged_alert_does_not_escalate(bedside, alert):

@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 from monitor.alerts import actions
+from monitor.alerts.models import Alert
 from monitor.alerts.workload import workload
 from monitor.patients.models import Patient
 from tests.monitor.alerts.courses import NOW
@@ -26,7 +27,7 @@ def test_figures_count_each_stay_and_each_first_answer(bedside, other_patient):
     assert (overall.patient_days, overall.per_patient_day) == (2, 1.5)
     assert (overall.median_wait, overall.slow_wait) == ("12 min", "20 min")
     assert (overall.escalated, overall.unanswered) == (2, 1)
-    assert [row.per_patient_day for row in figures.by_kind] == [1, 0.5, 0, 0, 0, 0]
+    assert [row.per_patient_day for row in figures.by_kind] == [1, 0.5] + [0] * (len(Alert.Kind) - 2)
     assert [(row.label, len(row.alerts)) for row in figures.by_ward] == [("Alder Ward", 3), ("Birch Ward", 0)]
 
 

@@ -1,11 +1,8 @@
-import html
-import re
-
 import pytest
 import time_machine
 from django.urls import reverse
 
-from tests.monitor.dashboard.scene import NOW
+from tests.monitor.dashboard.scene import NOW, words_of
 
 
 @pytest.fixture(autouse=True)
@@ -29,9 +26,4 @@ def get(client, nurse):
 def read(get):
     """The words on a page, as the nurse reads them."""
 
-    def words(*arguments, **query):
-        response = get(*arguments, **query)
-        assert response.status_code == 200
-        return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", response.text)).split())
-
-    return words
+    return lambda *arguments, **query: words_of(get(*arguments, **query))

@@ -1,5 +1,7 @@
 """Readings, observations and alerts for the pages to show."""
 
+import html
+import re
 from datetime import UTC, datetime, timedelta
 
 from monitor.alerts.models import Alert
@@ -46,3 +48,8 @@ def observe(patient, nurse, at=NOW, **values):
 
 def alert(patient, kind="rr_high", at=NOW - 10 * MINUTE, **fields):
     return Alert.objects.create(patient=patient, kind=kind, started_at=at, last_seen_at=at, **fields)
+
+
+def words_of(response):
+    assert response.status_code == 200
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", response.text)).split())

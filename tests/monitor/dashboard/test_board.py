@@ -20,8 +20,8 @@ def test_home_leads_each_role_to_its_own_page(client, nurse, patient_user):
 def test_a_row_gives_rate_age_confidence_and_an_incomplete_score(read, patient):
     record_minutes(patient, [24.5])
     page = read("board")
-    assert "Urgent A1 Ada Example MRN-1001 25 Sub-score 3 1 min ago High 93%" in page
-    assert "At least 3 · incomplete" in page
+    assert "Review A1 Ada Example MRN-1001 RR 25 Past the limit, but not for long yet: count by hand" in page
+    assert "3+ · incomplete Obs due now 25 Sub-score 3 1 min ago High 93%" in page
 
 
 def test_a_normal_rate_alone_is_never_called_low_risk(read, patient):
@@ -32,7 +32,7 @@ def test_a_normal_rate_alone_is_never_called_low_risk(read, patient):
 
 def test_a_sign_that_asks_for_review_shows_beside_a_normal_rate(read, patient):
     record_minutes(patient, [16], pulse=115)
-    assert "Review A1" in read("board") and "At least 2 · incomplete" in read("board")
+    assert "Review A1" in read("board") and "Pulse 115 2+ · incomplete" in read("board")
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_an_old_rate_is_marked_old(read, patient):
 def test_an_old_upload_is_pointed_out_but_the_newer_rate_stays(get, read, patient):
     record_minutes(patient, [16])
     old = record_minutes(patient, [22], until=NOW - 1300 * DAY)
-    assert "New upload of old data 16 1 min ago" in read("board")
+    assert "New upload of old data" in read("board") and "16 1 min ago" in read("board")
     assert f"?recording={old.pk}" in get("board").text
 
 
@@ -93,7 +93,7 @@ def test_searches_name_number_and_bed_whatever_the_case_and_accents(get, ward, p
 
 
 def test_says_when_a_search_hides_an_urgent_patient(read, patient):
-    record_minutes(patient, [28])
+    alert(patient)
     assert "1 urgent patient is hidden" in read("board", q="somebody else")
 
 
@@ -122,7 +122,7 @@ def test_the_handover_is_in_bed_order_with_notes_and_raised_signs(get, read, war
     observe(ten, nurse, rr=16, **WELL | {"spo2": 93})
     alert(ten, state="acknowledged", note="Doctor called")
     assert names(get("handover")) == ["Two", "Ten"]
-    assert "2 · low risk SpO2: 93%. Next obs by 17:00" in read("handover")
+    assert "SpO2 93 2 · low risk Next obs by 14:00" in read("handover")
     assert "“Doctor called”" in read("handover")
 
 

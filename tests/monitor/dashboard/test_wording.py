@@ -3,6 +3,7 @@ from datetime import date, timedelta
 import pytest
 
 from monitor.dashboard import wording
+from monitor.vitals.exclusions import years_old
 from tests.monitor.dashboard.scene import NOW
 
 
@@ -35,4 +36,4 @@ def test_unknown_is_not_coloured_like_normal():
 
 
 def test_age_turns_on_the_birthday():
-    assert [wording.years_old(date(1950, 6, day), NOW.date()) for day in (10, 11)] == [75, 74]
+    assert [years_old(date(1950, 6, day), NOW.date()) for day in (10, 11)] == [75, 74]

@@ -142,7 +142,7 @@ def test_a_late_upload_completes_the_score_of_its_time(patient, nurse):
 
 def test_a_whole_ward_takes_three_queries(patient, other_patient, nurse, django_assert_num_queries):
     for each, rate in ((patient, 22), (other_patient, 10)):
-        observe(each, nurse, ago(10), **WELL)
+        observe(each, nurse, ago(30), **WELL)
         add_minutes(each, [rate] * 15, ago(1))
     with django_assert_num_queries(3):
         results = assess([patient, other_patient], NOW)

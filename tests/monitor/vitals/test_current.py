@@ -1,12 +1,13 @@
 import pytest
 
 from monitor.vitals import observations
-from monitor.vitals.current import CurrentRate, current_rates
+from monitor.vitals.assessment import assess
+from monitor.vitals.current import CurrentRate
 from tests.monitor.vitals.builders import NOW, add_minutes, ago, observe
 
 
 def current(patient):
-    return current_rates([patient], NOW).get(patient.pk)
+    return assess([patient], NOW)[patient.pk].current
 
 
 def test_it_is_the_median_of_the_ten_minutes_up_to_the_latest_trusted_one(patient):
@@ -32,10 +33,25 @@ def test_doubtful_minutes_give_no_rate(patient):
     assert current(patient) is None
 
 
-@pytest.mark.parametrize(("counted", "expected"), [(2, (22, "hand")), (5, (22, "hand")), (6, (14, "watch"))])
-def test_only_a_newer_count_by_hand_outranks_the_watch(patient, nurse, counted, expected):
-    add_minutes(patient, [14], ago(5))
-    observe(patient, nurse, ago(counted), rr=22)
+@pytest.mark.parametrize(
+    ("counted", "minutes_ago", "watched", "expected"),
+    [
+        (22, 2, 30, (22, "hand")),
+        (22, 5, 30, (22, "hand")),
+        (22, 6, 30, (30, "watch")),
+        (22, 60, 14, (22, "hand")),
+        (22, 61, 14, (14, "watch")),
+        (16, 30, 18, (16, "hand")),
+        (26, 30, 29, (26, "hand")),
+        (26, 30, 31, (31, "watch")),
+        (7, 30, 40, (7, "hand")),
+    ],
+)
+def test_a_count_gives_way_within_the_hour_only_to_a_newer_and_worse_rate(
+    patient, nurse, counted, minutes_ago, watched, expected
+):
+    add_minutes(patient, [watched], ago(5))
+    observe(patient, nurse, ago(minutes_ago), rr=counted)
     assert (current(patient).rr, current(patient).origin) == expected
 
 

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 
 from monitor.vitals import observations
 from monitor.vitals.forms import ObservationForm
-from monitor.vitals.signals import observations_changed
+from monitor.vitals.signals import reassessed
 from tests.monitor.vitals.builders import NOW, WELL, ago, observe
 
 
@@ -80,9 +80,9 @@ def test_changes_are_audited_and_announced(patient, nurse):
     def listen(patient, **_):
         announced.append(patient)
 
-    observations_changed.connect(listen)
+    reassessed.connect(listen)
     observations.strike(observe(patient, nurse, ago(1), rr=16), nurse, "Wrong patient")
-    observations_changed.disconnect(listen)
+    reassessed.disconnect(listen)
     assert announced == [patient, patient]
     assert [event.action for event in patient.audit_events.filter(user=nurse)] == [
         "struck out observations",

@@ -1,7 +1,7 @@
 import pytest
 
 from monitor.alerts.models import Alert, Threshold
-from monitor.dashboard.triage import State, triage
+from monitor.alerts.triage import State, triage
 from tests.monitor.dashboard.scene import DAY, HOUR, MINUTE, NOW, WELL, admit, alert, observe, record_minutes
 
 
@@ -12,15 +12,15 @@ def state_of(patient):
 @pytest.mark.parametrize(
     ("rr", "state"),
     [
-        (8.4, State.URGENT),
+        (8.4, State.REVIEW),
         (8.5, State.REVIEW),
         (11.5, State.QUIET),
         (20.4, State.QUIET),
         (20.5, State.REVIEW),
-        (24.5, State.URGENT),
+        (24.5, State.REVIEW),
     ],
 )
-def test_a_current_rate_sets_the_state_before_any_alert(patient, rr, state):
+def test_a_rate_that_has_not_lasted_asks_for_review_at_most(patient, rr, state):
     record_minutes(patient, [rr])
     assert state_of(patient) == state
 
@@ -77,9 +77,11 @@ def test_an_old_high_score_is_not_cleared_by_a_normal_rate(patient, nurse):
     assert state_of(patient) == State.REVIEW
 
 
-def test_a_child_past_a_limit_is_urgent_without_news2(ward):
+def test_a_child_past_a_limit_is_urgent_without_news2(ward, nurse):
     child = admit(ward, "Child", birth_date=(NOW - 3000 * DAY).date())
     record_minutes(child, [40])
+    assert state_of(child) == State.REVIEW
+    observe(child, nurse, rr=40)
     assert state_of(child) == State.URGENT
 
 
@@ -98,7 +100,7 @@ def test_most_urgent_first(ward, nurse):
     names = ["emergency", "red", "past episode", "silent", "quiet 2", "quiet 10"]
     emergency, red, past, _, two, ten = patients = [admit(ward, name, bed=name) for name in names]
     observe(emergency, nurse, rr=16, **WELL | {"spo2": 90, "on_oxygen": True, "systolic_bp": 88})
-    record_minutes(red, [27])
+    observe(red, nurse, rr=27)
     alert(past, retrospective=True, severity=Alert.Severity.CRITICAL)
     for each in (past, two, ten):
         record_minutes(each, [15])

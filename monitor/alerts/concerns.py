@@ -1,0 +1,78 @@
+"""What in a patient's vital signs calls for an alert. The alerts and the board both ask here."""
+
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from monitor.alerts.rules.kinds import Kind, Severity
+from monitor.alerts.rules.limits import Limits
+from monitor.alerts.rules.scores import news2_severity
+from monitor.vitals.assessment import Assessment
+from monitor.vitals.precedence import Origin, Value
+from rrcore import news2
+
+
+class Concern(NamedTuple):
+    """A raised NEWS2 score or, where NEWS2 does not apply, a dangerous value.
+
+    Attributes:
+        values: Those that count and score.
+        taken: What people measured that scores, even where a machine's worse value outranks it.
+        red: By sign, the values that are urgent on their own.
+        seen_at: The time of the newest value that it depends on.
+    """
+
+    kind: Kind
+    severity: Severity
+    values: list[Value]
+    taken: list[Value]
+    red: dict[str, Any]
+    seen_at: datetime
+    complete: bool
+
+    @property
+    def total(self) -> int:
+        return sum(value.weight for value in self.values)
+
+    @property
+    def entry(self) -> int:
+        """The id of the last observation that was entered behind it, or 0."""
+        return max((value.source_id for value in self.taken), default=0)
+
+    @property
+    def measured(self) -> list[str]:
+        """The signs that a machine supplied."""
+        return [value.name for value in self.values if not value.origin.is_person]
+
+
+def concern_of(assessment: Assessment, limits: Limits) -> Concern | None:
+    by_people = [value for part in assessment.parts for value in part.standing if value.origin.is_person]
+    values = [value for value in assessment.values if value.weight and (by_people or not _is_fleeting(value))]
+    taken = [value for value in by_people if value.weight]
+    # A rate past a limit has alerts of its own, which also judge whether a machine's has lasted.
+    counts = [value for value in taken if value.name == "rr" and not limits.is_past(value.value)]
+    reds = [*counts, *(value for value in values if value.name != "rr")]
+    reds = [value for value in reds if value.weight == news2.RED]
+
+    def severity_of(chosen: list[Value]) -> Severity | None:
+        weights: dict[str, int | None] = {value.name: value.weight for value in chosen}
+        red_rate = any(count in reds and count in chosen for count in counts)
+        return news2_severity(news2.Score(weights), limits, red_rate=red_rate)
+
+    if not (severity := values and severity_of([*counts, *values])):
+        return None
+    by_machines = [value for value in values if not value.origin.is_person]
+    decisive = values if severity_of(by_machines) or not severity_of(taken) else taken
+    return Concern(
+        kind=Kind.DANGER if assessment.not_applicable else Kind.NEWS2,
+        severity=severity,
+        values=values,
+        taken=taken,
+        red={value.name: value.value for value in reds},
+        seen_at=max(value.time for value in (*decisive, *taken)),
+        complete=assessment.total is not None,
+    )
+
+
+def _is_fleeting(value: Value) -> bool:
+    """One minute from a watch may add to what a person found, but alone it wakes nobody."""
+    return value.origin == Origin.WATCH and value.samples == 1

@@ -1,0 +1,53 @@
+"""Why a patient has their status, in a few words each. They hold no name or note, so a wall may show them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from monitor.alerts.evidence import duration
+from monitor.alerts.triage import Standing, State
+from monitor.vitals.latest import DISPUTED
+from monitor.vitals.precedence import Value
+from rrcore import news2
+
+
+class Reason(NamedTuple):
+    """A sign that is wrong has a `weight` from 1 to 3. Without one, it is a remark on what is known."""
+
+    text: str
+    weight: int = 0
+
+
+def reasons(standing: Standing) -> list[Reason]:
+    """The gravest first. The alerts are not among them: each has its own label."""
+    return [*sorted(_signs(standing), key=lambda reason: -reason.weight), *map(Reason, _remarks(standing))]
+
+
+def _signs(standing: Standing) -> Iterator[Reason]:
+    assessment, rate = standing.assessment, standing.assessment.rr
+    past_limit = standing.rates_past_limit
+    if standing.beyond_limits and rate.shown and not rate.recent:
+        past_limit = [rate.shown]
+    for value in dict.fromkeys([*assessment.values, *past_limit, *assessment.lingering]):
+        if weight := news2.RED if value in past_limit else value.weight:
+            yield Reason(value.brief + _age(standing, value), weight)
+
+
+def _age(standing: Standing, value: Value) -> str:
+    if standing.assessment.is_recent(value):
+        return ""
+    return f" ({duration((standing.assessment.now - value.time).total_seconds() / 60)} ago)"
+
+
+def _remarks(standing: Standing) -> Iterator[str]:
+    assessment = standing.assessment
+    if standing.rates_past_limit and standing.state != State.URGENT:
+        yield "Past the limit, but not for long yet: count by hand"
+    for dispute in standing.disputes:
+        again = "" if assessment.is_recent(dispute) else ": count again"
+        yield f"Count {dispute.counted} and {dispute.origin} {dispute.measured} disagree{again}"
+    if assessment.rr.recent and assessment.rr.caveat not in ("", DISPUTED):
+        yield assessment.rr.caveat
+    if standing.awaits_answer:
+        yield "An upload waits for an answer"
+    if standing.upload_failed:
+        yield "The last upload could not be read"

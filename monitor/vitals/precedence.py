@@ -1,0 +1,93 @@
+"""Which of several values of one vital sign counts. A machine may raise a concern, but never cancel one."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from enum import StrEnum
+from functools import reduce
+from typing import Any, NamedTuple
+
+from monitor.vitals import signs
+from rrcore import news2
+
+
+class Origin(StrEnum):
+    HAND = "hand"
+    PATIENT = "patient"
+    WATCH = "watch"
+    DEVICE = "device"
+
+    @property
+    def is_person(self) -> bool:
+        return _AUTHORITY[self] > 0
+
+    @property
+    def label(self) -> str:
+        return _LABELS[self]
+
+
+_AUTHORITY = {Origin.HAND: 2, Origin.PATIENT: 1, Origin.WATCH: 0, Origin.DEVICE: 0}
+_LABELS = {
+    Origin.HAND: "By hand",
+    Origin.PATIENT: "Patient or carer",
+    Origin.WATCH: "Watch",
+    Origin.DEVICE: "Device’s own value",
+}
+
+
+class Value(NamedTuple):
+    """The latest value of one sign from one origin, rounded as it is shown.
+
+    Attributes:
+        source_id: Its observation, or the latest of the readings behind it.
+        samples: How many readings it is the median of.
+        caveat: Why it may raise a concern but not reassure, or empty.
+        score: Its NEWS2 sub-score, whether or not NEWS2 is for this patient.
+        weight: How grave it is for this patient, from 0 to 3. Where NEWS2 applies, that is the sub-score.
+    """
+
+    name: str
+    value: Any
+    time: datetime
+    origin: Origin
+    source_id: int
+    samples: int = 1
+    caveat: str = ""
+    score: int | None = None
+    weight: int = 0
+
+    @property
+    def label(self) -> str:
+        return signs.SIGNS[self.name].label
+
+    @property
+    def text(self) -> str:
+        return signs.text(self.name, self.value)
+
+    @property
+    def brief(self) -> str:
+        return signs.brief(self.name, self.value)
+
+
+def unreplaced(values: Iterable[Value]) -> list[Value]:
+    """Those with no newer value of at least their authority, oldest first.
+
+    Of two from the same moment, that of more authority is the newer, and otherwise the first given.
+    """
+    left: list[Value] = []
+    for value in sorted(values, key=lambda one: (one.time, _AUTHORITY[one.origin]), reverse=True):
+        if not left or _AUTHORITY[value.origin] > _AUTHORITY[left[0].origin]:
+            left.insert(0, value)
+    return left
+
+
+def counting(values: Iterable[Value]) -> Value:
+    """A value is replaced by a newer one of at least its authority, or by a newer and worse one of any."""
+    return reduce(lambda held, newer: newer if _is_worse(newer, held) else held, unreplaced(values))
+
+
+def _is_worse(value: Value, held: Value) -> bool:
+    grade, held_grade = (value.weight, value.score or 0), (held.weight, held.score or 0)
+    # The red band has no far edge, and 45/min must not hide behind a count of 25.
+    if grade == held_grade and news2.RED in grade:
+        return (signs.steps_worse(value.name, value.value, held.value) or 0) >= 1
+    return grade > held_grade
