@@ -1,3 +1,4 @@
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -11,11 +12,11 @@ def connect(tmp_path):
     return lambda: Connection("localhost", transport=Transport, transport_options={"folder": tmp_path})
 
 
-def send(connect, numbers):
+def send(connect, numbers, **options):
     with connect() as connection:
         queue = connection.SimpleQueue("work")
         for number in numbers:
-            queue.put(number)
+            queue.put(number, **options)
 
 
 def take_all(connect):
@@ -43,3 +44,21 @@ def test_a_message_emptied_by_a_power_cut_does_not_block_the_rest(connect, tmp_p
     send(connect, [1, 2])
     min((tmp_path / "work").iterdir()).write_bytes(b"")
     assert take_all(connect) == [2]
+
+
+def test_a_backlog_is_not_listed_again_for_each_message(connect, monkeypatch):
+    send(connect, range(50))
+    listings, scandir = [], os.scandir
+    monkeypatch.setattr(os, "scandir", lambda folder: listings.append(folder) or scandir(folder))
+    assert take_all(connect) == list(range(50))
+    assert len(listings) <= 3
+
+
+def test_expired_messages_never_reach_a_worker(connect, time_machine):
+    time_machine.move_to("2024-05-06")
+    send(connect, ["expired"], expiration=300)
+    send(connect, ["lasting"])
+    time_machine.shift(200)
+    send(connect, ["recent"], expiration=300)
+    time_machine.shift(200)
+    assert take_all(connect) == ["lasting", "recent"]
