@@ -14,6 +14,7 @@ for name in list(os.environ):
 
 os.environ["BREATHBOARD_DATA"] = tempfile.mkdtemp(prefix="breathboard-test-")
 atexit.register(shutil.rmtree, os.environ["BREATHBOARD_DATA"], ignore_errors=True)
+os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 os.environ["DATABASE_URL"] = os.environ.get("TEST_DATABASE_URL", "")
 os.environ["REDIS_URL"] = os.environ.get("TEST_REDIS_URL", "")
 

@@ -18,9 +18,16 @@ from django.db import OperationalError
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.functional import SimpleLazyObject
 
+from monitor.uploads.errors import StorageUnavailable
+
 logger = logging.getLogger("monitor.requests")
 
-_MACHINERY_ERRORS = (OperationalError, kombu.exceptions.OperationalError, ImproperlyConfigured)
+_MACHINERY_ERRORS = (
+    OperationalError,
+    kombu.exceptions.OperationalError,
+    ImproperlyConfigured,
+    StorageUnavailable,
+)
 
 # A key of `request.META`: the time on the monotonic clock at which the request joined its queue.
 ARRIVED_AT = "breathboard.arrived_at"

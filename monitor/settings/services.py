@@ -1,5 +1,6 @@
 """The database, broker, file storage and mail server. Each works with nothing installed, or takes a URL."""
 
+import os
 from typing import Any
 from urllib.parse import SplitResult, unquote, urlsplit
 
@@ -59,8 +60,10 @@ def broker() -> tuple[str, dict[str, Any]]:
 def file_storage() -> dict[str, Any]:
     if bucket := env.text("BREATHBOARD_S3_BUCKET"):
         _url("BREATHBOARD_S3_ENDPOINT", "https", "http")
+        # Short of credentials, boto3 would ask a cloud's link-local address for some, on any network.
+        os.environ["AWS_EC2_METADATA_DISABLED"] = env.text("AWS_EC2_METADATA_DISABLED", "true")
         return {
-            "BACKEND": "storages.backends.s3.S3Storage",
+            "BACKEND": "monitor.uploads.bucket.BucketStorage",
             "OPTIONS": {
                 "bucket_name": bucket,
                 "endpoint_url": env.text("BREATHBOARD_S3_ENDPOINT") or None,

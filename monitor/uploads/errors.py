@@ -12,3 +12,7 @@ class UploadRefused(Exception):
 
 class SignalsUnavailable(Exception):
     """The signal behind a reading cannot be shown."""
+
+
+class StorageUnavailable(Exception):
+    """The file storage is down, or refuses us. It says nothing of the file."""

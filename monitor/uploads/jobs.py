@@ -6,12 +6,13 @@ every broker.
 
 import contextlib
 import logging
+import time
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from celery import current_app
-from django.db import IntegrityError, transaction
-from django.db.models import Q, QuerySet
+from django.db import IntegrityError, connection, transaction
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from monitor.patients.models import Patient
@@ -27,6 +28,10 @@ PAUSE_AFTER_ERROR = timedelta(seconds=5)
 YIELD = timedelta(minutes=1)
 BACKGROUND = timedelta(days=30)
 MAX_WAKE_UPS = 8
+# The sweeper sends another if work is still waiting.
+WAKE_UP_EXPIRES_S = 300
+# SQLite keeps no queue for its write lock: whoever waits tries again this often.
+SQLITE_RETRY_S = 0.1
 # More than a zipped day of raw signal.
 LARGE_BYTES = 25 * 2**20
 
@@ -43,6 +48,12 @@ def locked(patient_id: int) -> Iterator[None]:
         yield
 
 
+def give_way() -> None:
+    """Call it between one large transaction and the next, to let others write."""
+    if connection.vendor == "sqlite":
+        time.sleep(SQLITE_RETRY_S)
+
+
 def begin(session: WatchSession, method: str, *, background: bool = False) -> None:
     """Queue the reading of a session's files. Call it inside `locked`."""
     turn = timezone.now() + YIELD * (session.size / 1e6) + (BACKGROUND if background else timedelta())
@@ -53,14 +64,16 @@ def begin(session: WatchSession, method: str, *, background: bool = False) -> No
     transaction.on_commit(wake)
 
 
-def finish_at(session: WatchSession, time: datetime) -> None:
-    session.jobs.create(patient_id=session.patient_id, kind=Job.Kind.FINISH, turn=time, held_until=time)
+def finish_at(session: WatchSession, turn: datetime) -> None:
+    session.jobs.create(patient_id=session.patient_id, kind=Job.Kind.FINISH, turn=turn, held_until=turn)
 
 
 def wake(workers: int = 1) -> None:
     try:
         for _ in range(min(workers, MAX_WAKE_UPS)):
-            current_app.send_task("monitor.uploads.tasks.work", ignore_result=True, retry=False)
+            current_app.send_task(
+                "monitor.uploads.tasks.work", ignore_result=True, retry=False, expires=WAKE_UP_EXPIRES_S
+            )
     except Exception as error:  # Each broker has errors of its own, and none may fail an accepted upload.
         logger.warning("The broker took no message (%s); the sweeper will send one.", type(error).__name__)
 
@@ -122,6 +135,17 @@ def mark_done(job: Job) -> None:
 
 def release(job: Job, pause: timedelta) -> None:
     _claimed(job).update(state=Job.State.WAITING, held_until=timezone.now() + pause)
+
+
+def postpone(job: Job, pause: timedelta) -> None:
+    """Release a job whose attempt failed through no fault of its own, and so does not count."""
+    _claimed(job).update(
+        state=Job.State.WAITING, held_until=timezone.now() + pause, attempts=F("attempts") - 1
+    )
+
+
+def extend_leases(until: datetime) -> None:
+    expired(until).update(held_until=until)
 
 
 def expired(now: datetime) -> QuerySet[Job]:

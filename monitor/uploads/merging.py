@@ -2,8 +2,12 @@
 
 The result depends on which uploads there are and never on their order. So the same step serves a new upload,
 a reprocessed one and a withdrawn one.
+
+A span is merged a slice at a time, newest first. Each slice is planned outside the lock, which is safe
+because only a patient's one running finish job changes their readings.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -11,14 +15,17 @@ from typing import NamedTuple
 from django.db.models import F, Max, Min, Q, QuerySet
 
 from monitor.uploads.models import Chunk, Reading, WatchSession
-from monitor.uploads.results import DEVICE_METHOD, Row, rows_of
+from monitor.uploads.results import DEVICE_METHOD, RATES_PER_CHUNK, Row, rows_of
 from rrcore.reading import Reason
 
 # Recordings that follow one another may overlap by a rounding error.
 MIN_SPACING_S = 59
 # A minute that gives way can free its neighbour, so a change reaches a little beyond an upload's own span.
 REACH = timedelta(minutes=30)
+# About how many readings one transaction writes.
+SLICE = 2000
 BATCH = 500
+MINUTE = timedelta(minutes=1)
 
 
 class Candidate(NamedTuple):
@@ -37,19 +44,60 @@ class Span(NamedTuple):
         return Span(self.since - margin, self.until + margin)
 
 
-def publish(session: WatchSession) -> int:
-    """Put a session's newest results in place of its earlier ones; a withdrawn session has none.
+class Change(NamedTuple):
+    """What one slice, from `since` to the end of the unmerged span, does to a patient's readings."""
 
-    Call it inside `jobs.locked`. It widens the session's unannounced span, and returns the number of readings
-    that the patient gained.
+    since: datetime
+    removed: list[int]
+    added: list[Reading]
+    changed: Span | None
+
+
+def publish(session: WatchSession) -> None:
+    """Put a session's newest chunks in place of its earlier ones; a withdrawn session has none.
+
+    Call it inside `jobs.locked`, and save the session: their span is then unmerged.
     """
-    spans = {from_device: _span(_of_kind(session.chunks.all(), from_device)) for from_device in (False, True)}
-    if session.withdrawn_at:
-        session.chunks.all().delete()
-    else:
-        session.chunks.filter(published=True).delete()
-        session.chunks.update(published=True)
-    return sum(_merge(session, span, from_device) for from_device, span in spans.items() if span)
+    if span := _span(session.chunks.all()):
+        others = _standing(session.patient_id).exclude(session=session)
+        if _touching(_of_kind(others, from_device=False), span).exists():
+            span = span.widened(REACH)
+        session.unmerged_since = min(span.since, session.unmerged_since or span.since)
+        session.unmerged_until = max(span.until, session.unmerged_until or span.until)
+    outdated = session.chunks.all() if session.withdrawn_at else session.chunks.filter(published=True)
+    outdated.only("pk").delete()
+    session.chunks.update(published=True)
+
+
+def plan(patient_id: int, unmerged: Span) -> Change:
+    """The newest slice of a span. Only the difference is written, so an unchanged reading keeps its id."""
+    span = Span(_start_of_slice(patient_id, unmerged), unmerged.until)
+    fields = ("pk", *Candidate._fields[:-1], *Row._fields)
+    rows = _within(Reading.objects.filter(patient=patient_id), span).values_list(*fields)
+    stored = {Candidate._make([*row[1:5], Row._make(row[5:])]): row[0] for row in rows}
+    kept = {candidate for candidate in _wanted(patient_id, span) if span.since <= candidate.time < span.until}
+    removed, added = stored.keys() - kept, sorted(kept - stored.keys(), key=lambda new: new.time)
+    times = [candidate.time for candidate in (*removed, *added)]
+    return Change(
+        span.since,
+        [stored[candidate] for candidate in removed],
+        [_reading(patient_id, candidate) for candidate in added],
+        Span(min(times), max(times) + MINUTE) if times else None,
+    )
+
+
+def apply(session: WatchSession, change: Change) -> None:
+    """Call it inside `jobs.holding`, and save the session: the slice goes from unmerged to unannounced."""
+    for first in range(0, len(change.removed), BATCH):
+        Reading.objects.filter(pk__in=change.removed[first : first + BATCH]).delete()
+    Reading.objects.bulk_create(change.added, BATCH)
+    session.unmerged_until = change.since
+    if session.unmerged_since == session.unmerged_until:
+        session.unmerged_since = session.unmerged_until = None
+    if change.changed:
+        since, until = change.changed
+        session.unannounced_since = min(since, session.unannounced_since or since)
+        session.unannounced_until = max(until, session.unannounced_until or until)
 
 
 def choose_minutes(candidates: Iterable[Candidate]) -> list[Candidate]:
@@ -74,43 +122,37 @@ def _worth(candidate: Candidate) -> tuple[bool, bool]:
     return not candidate.row.trusted, candidate.row.reason in (Reason.GAP, Reason.NOT_WORN)
 
 
-def _merge(session: WatchSession, span: Span, from_device: bool) -> int:
-    chunks = _of_kind(Chunk.objects.filter(session__patient=session.patient_id, published=True), from_device)
-    chunks = chunks.filter(session__withdrawn_at=None)
-    stored = Reading.objects.filter(patient=session.patient_id)
-    if from_device:
-        # The oldest export keeps its rates, so a fresh one adds only what is new.
-        offered = _touching(chunks, span).order_by("session__ended_at", "session__fingerprint", "pk")
-        wanted = choose_device_rates(_candidates(offered))
-        return _replace(session, stored.exclude(source=Reading.Source.PPG), wanted, span)
-    considered = span
-    if _touching(chunks, span).exclude(session=session).exists():
-        span, considered = span.widened(REACH), span.widened(2 * REACH)
+def _start_of_slice(patient_id: int, span: Span) -> datetime:
+    """As far back as a slice can reach before the stored readings, or any one upload's, are too many."""
+    stored = _within(Reading.objects.filter(patient=patient_id), span).order_by("-time")
+    start = stored.values_list("time", flat=True)[SLICE : SLICE + 1].first() or span.since
+    offered: Counter[int] = Counter()
+    chunks = _touching(_standing(patient_id), Span(start, span.until)).order_by("-since")
+    for session_id, method, since, until in chunks.values_list("session", "method", "since", "until"):
+        offered[session_id] += RATES_PER_CHUNK if method == DEVICE_METHOD else (until - since) // MINUTE
+        if offered[session_id] >= SLICE:
+            return max(since, start)
+    return start
+
+
+def _wanted(patient_id: int, span: Span) -> list[Candidate]:
+    chunks = _standing(patient_id)
+    # The oldest export keeps its rates, so a fresh one adds only what is new.
+    rates = _touching(_of_kind(chunks, from_device=True), span)
+    rates = rates.order_by("session__ended_at", "session__fingerprint", "pk")
     # The longest recording goes first: its minutes were read with the most around them.
     shortness = F("session__started_at") - F("session__ended_at")
-    offered = _touching(chunks, considered).order_by(shortness, "session__fingerprint", "since")
-    wanted = choose_minutes(_candidates(offered))
-    return _replace(session, stored.filter(source=Reading.Source.PPG), wanted, span)
+    minutes = _touching(_of_kind(chunks, from_device=False), span.widened(REACH))
+    minutes = minutes.order_by(shortness, "session__fingerprint", "since")
+    return choose_device_rates(_candidates(rates)) + choose_minutes(_candidates(minutes))
 
 
-def _replace(session: WatchSession, readings: QuerySet[Reading], wanted: list[Candidate], span: Span) -> int:
-    """Write only the difference, so that an unchanged reading keeps its id."""
-    fields = ("pk", *Candidate._fields[:-1], *Row._fields)
-    rows = readings.filter(time__gte=span.since, time__lt=span.until).values_list(*fields)
-    stored = {Candidate._make([*row[1:5], Row._make(row[5:])]): row[0] for row in rows}
-    kept = {candidate for candidate in wanted if span.since <= candidate.time < span.until}
-    removed, added = stored.keys() - kept, sorted(kept - stored.keys(), key=lambda new: new.time)
+def _standing(patient_id: int) -> QuerySet[Chunk]:
+    return Chunk.objects.filter(session__patient=patient_id, session__withdrawn_at=None, published=True)
 
-    ids = [stored[candidate] for candidate in removed]
-    for first in range(0, len(ids), BATCH):
-        Reading.objects.filter(pk__in=ids[first : first + BATCH]).delete()
-    Reading.objects.bulk_create((_reading(session.patient_id, candidate) for candidate in added), BATCH)
 
-    if times := [candidate.time for candidate in (*removed, *added)]:
-        since, until = min(times), max(times) + timedelta(minutes=1)
-        session.unannounced_since = min(since, session.unannounced_since or since)
-        session.unannounced_until = max(until, session.unannounced_until or until)
-    return len(added) - len(removed)
+def _within(readings: QuerySet[Reading], span: Span) -> QuerySet[Reading]:
+    return readings.filter(time__gte=span.since, time__lt=span.until)
 
 
 def _reading(patient_id: int, candidate: Candidate) -> Reading:

@@ -48,6 +48,9 @@ class WatchSession(models.Model):
     # The fields of outcome.Tally.
     tally = models.JSONField(default=dict)
 
+    # The span in which the patient's readings have yet to follow this upload's published chunks.
+    unmerged_since = models.DateTimeField(null=True)
+    unmerged_until = models.DateTimeField(null=True)
     # The span of readings that changed and that `readings_changed` has yet to announce.
     unannounced_since = models.DateTimeField(null=True)
     unannounced_until = models.DateTimeField(null=True)
@@ -91,12 +94,13 @@ class Chunk(models.Model):
 
 
 class Job(models.Model):
-    """A step that an upload still needs. A session's jobs are deleted when it ends."""
+    """A step that an upload still needs. None is left once it has ended and its files are cleaned up."""
 
     class Kind(models.TextChoices):
         READ = "read"
         ESTIMATE = "estimate"
         FINISH = "finish"
+        CLEAN = "clean"
 
     class State(models.TextChoices):
         WAITING = "waiting"

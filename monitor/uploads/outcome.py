@@ -1,7 +1,7 @@
 """What came of an upload, in plain words. It speaks of the recording, never of the patient's health."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
@@ -35,14 +35,18 @@ class Tally:
     main_reason: str = ""
 
 
-def tally(rows: Sequence[Row], repeated: int) -> Tally:
-    minutes = [row for row in rows if row.source == Reading.Source.PPG]
-    reasons = Counter(row.reason for row in minutes if not row.trusted)
+def tally(rows: Iterable[Row]) -> Tally:
+    """Every row counts as repeated, until merging shows that the patient gained it."""
+    kinds = Counter((row.source == Reading.Source.PPG, row.trusted, row.reason) for row in rows)
+    minutes = sum(count for (is_minute, *_), count in kinds.items() if is_minute)
+    reasons = Counter(
+        {reason: count for (is_minute, trusted, reason), count in kinds.items() if is_minute and not trusted}
+    )
     return Tally(
-        minutes=len(minutes),
-        trusted=len(minutes) - reasons.total(),
-        device_rates=len(rows) - len(minutes),
-        repeated=min(repeated, len(rows)),
+        minutes=minutes,
+        trusted=minutes - reasons.total(),
+        device_rates=kinds.total() - minutes,
+        repeated=kinds.total(),
         main_reason=max(reasons, key=reasons.__getitem__, default=""),
     )
 

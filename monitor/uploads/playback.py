@@ -3,18 +3,19 @@
 from datetime import timedelta
 
 from monitor.uploads import recordings, storage
-from monitor.uploads.errors import SignalsUnavailable
+from monitor.uploads.errors import SignalsUnavailable, StorageUnavailable
 from monitor.uploads.models import Reading
 from rrcore import RefusedFile, chunks
 
 GONE = "The recording behind this minute is no longer stored, so its signal cannot be shown."
+OUT_OF_REACH = "The stored recordings cannot be reached just now. Try again in a few minutes."
 
 
 def chunk_of(reading: Reading) -> tuple[chunks.Chunk, int]:
     """The chunk that gave a reading, and the reading's minute within that chunk's signals.
 
     Raises:
-        SignalsUnavailable: The rate is a device's own, or the files have been removed.
+        SignalsUnavailable: The rate is a device's own, or the files are removed or out of reach.
     """
     if reading.source != Reading.Source.PPG:
         raise SignalsUnavailable("The device worked this rate out itself, and its export holds no signal.")
@@ -22,6 +23,8 @@ def chunk_of(reading: Reading) -> tuple[chunks.Chunk, int]:
         chunk = _load(reading)
     except (FileNotFoundError, RefusedFile):
         chunk = None
+    except StorageUnavailable as error:
+        raise SignalsUnavailable(OUT_OF_REACH) from error
     if chunk is None:
         raise SignalsUnavailable(GONE)
     return chunk, chunk.lead + round(reading.start_s / 60) - chunk.first_minute

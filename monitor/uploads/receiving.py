@@ -14,6 +14,7 @@ from django.http.multipartparser import MultiPartParserError
 
 from monitor.uploads import storage
 from monitor.uploads.errors import UploadRefused
+from monitor.uploads.outages import out_of_space
 from rrcore.readers.limits import MAX_UPLOAD_BYTES
 
 # Leaves the database room to record observations and alerts.
@@ -97,14 +98,6 @@ def too_many() -> UploadRefused:
         f"One upload may hold up to {settings.DATA_UPLOAD_MAX_NUMBER_FILES} files. "
         "Put the folder in a zip and send that.",
         413,
-    )
-
-
-def out_of_space(error: BaseException) -> bool:
-    return (
-        getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        or getattr(error.__cause__, "sqlite_errorname", None) == "SQLITE_FULL"
-        or getattr(error.__cause__, "sqlstate", None) == "53100"
     )
 
 

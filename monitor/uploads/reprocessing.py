@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 from monitor.uploads import intake, jobs
-from monitor.uploads.models import WatchSession
+from monitor.uploads.models import Job, WatchSession
 from rrcore import methods
 
 
@@ -23,7 +23,7 @@ def reprocess(session: WatchSession, method: str | None = None, *, force: bool =
             return Decision.CURRENT
         if session.files_removed_at:
             return Decision.NO_FILES
-        if session.jobs.exists():
+        if session.jobs.exclude(kind=Job.Kind.CLEAN).exists():
             return Decision.BUSY
         jobs.begin(session, wanted.name, background=True)
     return Decision.QUEUED

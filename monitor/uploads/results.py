@@ -11,7 +11,7 @@ from rrcore.reading import TRUSTED
 from rrcore.recording import DeviceRate
 
 DEVICE_METHOD = "device"
-RATES_PER_CHUNK = 2000
+RATES_PER_CHUNK = 1000
 
 
 class Row(NamedTuple):

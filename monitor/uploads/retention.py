@@ -2,7 +2,6 @@
 
 from datetime import datetime, timedelta
 
-from django.core.files.storage import default_storage
 from django.db import connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -10,10 +9,11 @@ from django.utils import timezone
 from monitor.patients import audit
 from monitor.patients.models import AuditEvent, Patient, Role
 from monitor.uploads import jobs, storage
-from monitor.uploads.models import WatchSession
+from monitor.uploads.models import Job, Reading, WatchSession
 
 # An upload's files are stored a moment before its row.
 STRAY_AFTER = timedelta(hours=1)
+ERASED_AT_ONCE = 10_000
 
 
 def with_files_before(cutoff: datetime) -> QuerySet[WatchSession]:
@@ -31,32 +31,39 @@ def remove_files(session: WatchSession) -> bool:
 
 
 def stray_folders() -> list[str]:
-    """Folders that a crash left behind without an upload."""
+    """Folders that a crash or an outage left behind without an upload."""
     cutoff = timezone.now() - STRAY_AFTER
     found = set(storage.folders())
     found -= set(WatchSession.objects.filter(files_removed_at=None).values_list("folder", flat=True))
-    return [
-        folder
-        for folder in found
-        if all(default_storage.get_modified_time(path) < cutoff for path in storage.folder_contents(folder))
-    ]
+    return [folder for folder in found if not storage.written_since(folder, cutoff)]
 
 
 def erase(patient: Patient) -> None:
-    """Delete a patient with every row about them, their sign-in and their files."""
+    """Delete a patient with every row about them, their sign-in and their files.
+
+    Raises:
+        StorageUnavailable: Files remain. They go first, so the patient can still be found and erased again.
+    """
     number, user = patient.pk, patient.user
+    emptied = set(patient.sessions.values_list("folder", flat=True))
+    for folder in emptied:
+        storage.remove_folder(folder)
     _on_sqlite("PRAGMA secure_delete = ON")
+    Job.objects.filter(patient=patient).delete()
+    some_readings = Reading.objects.filter(pk__in=patient.readings.values("pk")[:ERASED_AT_ONCE])
+    while some_readings.delete()[0] == ERASED_AT_ONCE:
+        jobs.give_way()
     with jobs.locked(number):
         # Until then, the write-ahead log still holds the old rows.
         transaction.on_commit(lambda: _on_sqlite("PRAGMA wal_checkpoint(TRUNCATE)"), robust=True)
-        folders = list(patient.sessions.values_list("folder", flat=True))
+        folders = set(patient.sessions.values_list("folder", flat=True))
         patient.delete()
         if user and user.role == Role.PATIENT:
             AuditEvent.objects.filter(user=user).delete()  # Sign-ins hold their network addresses.
             user.delete()
         audit.record(None, "erased a patient", detail=f"Patient {number}")
     # Deleting a session removes its files too, but only logs a failure. Here one must be reported.
-    for folder in folders:
+    for folder in folders - emptied:
         storage.remove_folder(folder)
 
 

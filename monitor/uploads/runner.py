@@ -5,21 +5,30 @@ import fcntl
 import logging
 import os
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from datetime import timedelta
 
 from django.db import Error as DatabaseFailure
 from django.db import connection
 from django.utils import timezone
 
-from monitor.uploads import heartbeat, jobs, receiving, steps, storage
+from monitor.uploads import heartbeat, jobs, outages, steps, storage
+from monitor.uploads.errors import StorageUnavailable
 from monitor.uploads.models import Job, WatchSession
 from rrcore import AmbiguousFile, RefusedFile
 
 logger = logging.getLogger(__name__)
 
-STEPS = {Job.Kind.READ: steps.read, Job.Kind.ESTIMATE: steps.estimate, Job.Kind.FINISH: steps.finish}
+STEPS = {
+    Job.Kind.READ: steps.read,
+    Job.Kind.ESTIMATE: steps.estimate,
+    Job.Kind.FINISH: steps.finish,
+    Job.Kind.CLEAN: steps.clean,
+}
 RENEW_EVERY_S = 5.0
+RECONNECT_EVERY_S = 1.0
+OUTAGE_PAUSE = timedelta(seconds=15)
 LONG_PAUSE = timedelta(minutes=10)
 # With work waiting and none begun for this long, the messages have been lost.
 STALL = timedelta(seconds=4)
@@ -59,7 +68,8 @@ def run(job: Job) -> None:
         logger.info("Dropped the result of %s of upload %s: its claim had ended.", job, job.session_id)
         # If the upload was withdrawn or erased meanwhile, this worker may have written files since.
         if not WatchSession.objects.filter(pk=job.session_id, files_removed_at=None).exists():
-            storage.remove_folder(job.session.folder)
+            with contextlib.suppress(StorageUnavailable):
+                storage.remove_folder(job.session.folder)
 
 
 def sweep() -> None:
@@ -87,18 +97,35 @@ def _take_large_slot(until: contextlib.ExitStack) -> bool:
 
 def _attempt(job: Job) -> None:
     try:
-        STEPS[Job.Kind(job.kind)](job)
+        try:
+            STEPS[Job.Kind(job.kind)](job)
+        except RefusedFile as refusal:
+            _refuse(job, refusal)
     except jobs.ClaimLost:
         raise
-    except RefusedFile as refusal:
-        _refuse(job, refusal)
     except Exception as error:
-        logger.exception("Attempt %s at %s of upload %s failed.", job.attempts, job, job.session_id)
-        if isinstance(error, DatabaseFailure) and not connection.in_atomic_block:
-            connection.close()  # It may have dropped; the next query opens another.
-        with jobs.holding(job) as session:
-            reason = NO_SPACE if receiving.out_of_space(error) else GAVE_UP
-            _retry_or_give_up(job, session, reason, jobs.PAUSE_AFTER_ERROR * job.attempts**2)
+        if outages.is_outage(error) or (isinstance(error, FileNotFoundError) and storage.is_unmounted()):
+            logger.warning("An outage holds up %s of upload %s.", job, job.session_id, exc_info=True)
+            pause = LONG_PAUSE if job.kind == Job.Kind.CLEAN else OUTAGE_PAUSE
+            _once_database_answers(job, lambda _: jobs.postpone(job, pause))
+        else:
+            logger.exception("Attempt %s at %s of upload %s failed.", job.attempts, job, job.session_id)
+            reason = NO_SPACE if outages.out_of_space(error) else GAVE_UP
+            pause = jobs.PAUSE_AFTER_ERROR * job.attempts**2
+            _once_database_answers(job, lambda session: _retry_or_give_up(job, session, reason, pause))
+
+
+def _once_database_answers(job: Job, settle: Callable[[WatchSession], None]) -> None:
+    """Waits out an outage. A claim that was left to lapse would count as the death of its worker."""
+    while True:
+        try:
+            with jobs.holding(job) as session:
+                return settle(session)
+        except DatabaseFailure as error:
+            if not outages.is_outage(error):
+                raise
+        connection.close()  # The next query opens another.
+        time.sleep(RECONNECT_EVERY_S)
 
 
 def _refuse(job: Job, refusal: RefusedFile) -> None:
@@ -107,24 +134,27 @@ def _refuse(job: Job, refusal: RefusedFile) -> None:
         question = {"option": refusal.option, "choices": refusal.choices}
         storage.save_preview(job.session.folder, refusal.preview)
     with jobs.holding(job) as session:
-        _fail(session, str(refusal).replace("\0", ""), question)
+        _fail(job, session, str(refusal).replace("\0", ""), question)
 
 
 def _retry_or_give_up(job: Job, session: WatchSession, reason: str, pause: timedelta) -> None:
     if job.attempts < jobs.MAX_ATTEMPTS:
         jobs.release(job, pause)
-        return
-    _fail(session, reason, {})
+    elif job.kind == Job.Kind.CLEAN:
+        job.delete()
+    else:
+        _fail(job, session, reason, {})
 
 
-def _fail(session: WatchSession, error: str, question: dict[str, object]) -> None:
-    steps.tidy(session)
+def _fail(job: Job, session: WatchSession, error: str, question: dict[str, object]) -> None:
+    unfinished = session.unmerged_since or session.unannounced_since or session.withdrawn_at
+    steps.end_work(job, session, clean=not unfinished)
     if session.in_progress:
         session.status, session.error, session.question = WatchSession.Status.FAILED, error, question
         session.save()
     else:
         logger.error("Upload %s could not be processed again, and keeps its readings.", session.pk)
-    if session.unannounced_since or session.withdrawn_at:
+    if unfinished:
         # However late, alerts must follow readings that have changed, and a stranger's readings must go.
         jobs.finish_at(session, timezone.now() + LONG_PAUSE)
 

@@ -1,10 +1,11 @@
-"""The three kinds of job. Each computes outside any transaction, then commits under its claim."""
+"""The kinds of job. Each does its slow work outside any transaction, then commits under its claim."""
 
 from dataclasses import asdict
 from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Count, Q
+from django.utils import timezone
 
 from monitor.uploads import jobs, merging, outcome, recordings, results, storage
 from monitor.uploads.models import Chunk, Job, WatchSession
@@ -15,6 +16,10 @@ from rrcore.signals import Signals
 
 # The share of the progress bar that is filled once the files are read, and once every chunk is estimated.
 READ, ESTIMATED = 0.15, 0.95
+CHUNKS_AT_ONCE = 100
+# Receivers read days around any span, so thin slices of a dense history are gathered, unless they are recent.
+ANNOUNCED_TOGETHER = timedelta(days=1)
+RECENT = timedelta(hours=3)
 
 
 def read(job: Job) -> None:
@@ -24,11 +29,16 @@ def read(job: Job) -> None:
     new_chunks = list(results.device_chunks(recording.device_rates, start))
     if recording.signals:
         new_chunks += _signal_chunks(job, recording.signals, start)
+    for chunk in new_chunks:
+        chunk.session_id = job.session_id
     with jobs.holding(job) as session:
-        session.chunks.filter(published=False).delete()
-        for chunk in new_chunks:
-            chunk.session = session
-        Chunk.objects.bulk_create(new_chunks, 100)
+        _drop_unpublished(session)
+        Chunk.objects.bulk_create(new_chunks[:CHUNKS_AT_ONCE])
+    for first in range(CHUNKS_AT_ONCE, len(new_chunks), CHUNKS_AT_ONCE):
+        jobs.give_way()
+        with jobs.holding(job):
+            Chunk.objects.bulk_create(new_chunks[first : first + CHUNKS_AT_ONCE])
+    with jobs.holding(job) as session:
         unread = [chunk for chunk in new_chunks if not chunk.rows]
         Job.objects.bulk_create(_next(job, Job.Kind.ESTIMATE, chunk, n) for n, chunk in enumerate(unread))
         _describe(session, recording, start)
@@ -45,26 +55,63 @@ def estimate(job: Job) -> None:
 
 
 def finish(job: Job) -> None:
-    """Merge the results into the patient's readings, tell the other apps, and only then say done."""
+    """Merge a slice of the results into the patient's readings and tell the other apps. The last says done.
+
+    Each slice is a job of its own, so that the patient's newer data need not wait for a long history.
+    """
+    session = _publish(job)
+    if session.unmerged_since and session.unmerged_until:
+        change = merging.plan(job.patient_id, merging.Span(session.unmerged_since, session.unmerged_until))
+        with jobs.holding(job) as session:
+            merging.apply(session, change)
+            _count_gain(session, len(change.added) - len(change.removed))
+            session.save()
+    if session.unmerged_since:
+        jobs.give_way()
+    announced = _announce(session)
     with jobs.holding(job) as session:
-        _publish(session)
-    if session.unannounced_since:
-        span = {"since": session.unannounced_since, "until": session.unannounced_until}
-        readings_changed.send(WatchSession, patient=session.patient, **span)
-    with jobs.holding(job) as session:
-        tidy(session)
-        session.unannounced_since = session.unannounced_until = None
-        if not session.withdrawn_at:
-            session.status, session.progress, session.error = WatchSession.Status.DONE, 1, ""
+        if announced:
+            session.unannounced_since = session.unannounced_until = None
+        if session.unmerged_since:
+            session.jobs.all().delete()
+            _next(job, Job.Kind.FINISH, place=1).save()
+        else:
+            end_work(job, session, clean=bool(session.withdrawn_at) or _has_signal_files(session))
+            if not session.withdrawn_at:
+                session.status, session.progress, session.error = WatchSession.Status.DONE, 1, ""
         session.save()
 
 
-def tidy(session: WatchSession) -> None:
-    """End a session's work: drop its jobs, and whatever was not published. Call it inside `jobs.locked`."""
+def clean(job: Job) -> None:
+    """Remove the files of a withdrawn upload, or the signals that earlier runs and attempts left behind."""
+    folder = job.session.folder
+    if job.session.withdrawn_at:
+        storage.remove_folder(folder)
+    else:
+        # Listed first: if the claim still stands afterwards, no newer run can have written any of them.
+        stored = storage.signal_files(folder)
+        with jobs.holding(job) as session:
+            in_use = set(session.chunks.values_list("signals_file", flat=True))
+        for name in stored - in_use:
+            storage.remove_file(folder, name)
+    with jobs.holding(job):
+        job.delete()
+
+
+def end_work(job: Job, session: WatchSession, *, clean: bool) -> None:
+    """Drop a session's jobs, and whatever was not published. Call it inside `jobs.locked`."""
     session.jobs.all().delete()
-    session.chunks.filter(published=False).delete()
-    in_use = set(session.chunks.values_list("signals_file", flat=True))
-    storage.remove_signals_on_commit(session.folder, keep=in_use)
+    _drop_unpublished(session)
+    if clean:
+        _next(job, Job.Kind.CLEAN).save()
+
+
+def _drop_unpublished(session: WatchSession) -> None:
+    session.chunks.filter(published=False).only("pk").delete()
+
+
+def _has_signal_files(session: WatchSession) -> bool:
+    return session.chunks.exclude(signals_file="").exists()
 
 
 def _signal_chunks(job: Job, signals: Signals, start: datetime) -> list[Chunk]:
@@ -108,17 +155,36 @@ def _advance(job: Job, session: WatchSession) -> None:
     session.save()
 
 
-def _publish(session: WatchSession) -> None:
-    new_chunks = list(session.chunks.filter(published=False))
-    # An earlier attempt may have got this far.
-    if not (new_chunks or session.withdrawn_at):
-        return
-    gained = merging.publish(session)
-    if session.withdrawn_at:
-        session.tally = {}
-    else:
-        rows = [row for chunk in new_chunks for row in results.rows_of(chunk)]
-        repeated = session.tally.get("repeated", len(rows) - gained)
-        session.tally = asdict(outcome.tally(rows, repeated))
-        session.method, session.method_version = new_chunks[-1].method, new_chunks[-1].method_version
-    session.save()
+def _publish(job: Job) -> WatchSession:
+    """Does nothing if an earlier slice or attempt got this far."""
+    new_chunks = job.session.chunks.filter(published=False).order_by("pk")
+    made_by = new_chunks.values_list("method", "method_version").last()
+    tally = outcome.tally(row for chunk in new_chunks.iterator(50) for row in results.rows_of(chunk))
+    with jobs.holding(job) as session:
+        if session.withdrawn_at:
+            session.tally = {}
+        elif made_by:
+            session.tally = asdict(tally) | {"repeated": session.tally.get("repeated", tally.repeated)}
+            session.method, session.method_version = made_by
+        else:
+            return session
+        merging.publish(session)
+        session.save()
+    return session
+
+
+def _announce(session: WatchSession) -> bool:
+    since, until = session.unannounced_since, session.unannounced_until
+    if not (since and until):
+        return False
+    if session.unmerged_since and until - since < ANNOUNCED_TOGETHER and until < timezone.now() - RECENT:
+        return False
+    readings_changed.send(WatchSession, patient=session.patient, since=since, until=until)
+    return True
+
+
+def _count_gain(session: WatchSession, gained: int) -> None:
+    """Reprocessing leaves the count alone: by then the record holds every one of the upload's minutes."""
+    if session.tally and session.status != WatchSession.Status.DONE:
+        rows = session.tally["minutes"] + session.tally["device_rates"]
+        session.tally["repeated"] = min(max(session.tally["repeated"] - gained, 0), rows)

@@ -2,10 +2,12 @@
 
 Each upload has a randomly named folder. It holds the originals under numbers, the names they came with, and
 the signals of its chunks.
+
+A storage can take half a minute to fail, so nothing here may be called inside a transaction. When it fails,
+these functions raise `StorageUnavailable`.
 """
 
 import contextlib
-import functools
 import io
 import json
 import os
@@ -15,7 +17,8 @@ import tempfile
 import time
 import zipfile
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +31,9 @@ from django.db import transaction
 from django.db.models.signals import post_delete
 from django.dispatch import receiver
 
+from monitor.uploads.errors import StorageUnavailable
 from monitor.uploads.models import WatchSession, random_key
+from monitor.uploads.outages import out_of_space
 from rrcore import chunks
 from rrcore.signals import Signals
 
@@ -37,6 +42,19 @@ NAMES = "names.json"
 PREVIEW = "preview.json"
 SIGNALS_SUFFIX = ".npz"
 SCRATCH_LIFETIME_S = 6 * 3600
+
+
+@contextlib.contextmanager
+def outages_named() -> Iterator[None]:
+    """Each storage backend has errors of its own. All but a missing file or a full disk become one."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, FileNotFoundError | StorageUnavailable) or out_of_space(error):
+            raise
+        # An OSError's own text may hold the name that a file came with.
+        cause = getattr(error, "strerror", None) or str(error)
+        raise StorageUnavailable(f"The file storage failed: {cause.rstrip('.')}.") from error
 
 
 def save_originals(folder: str, files: Sequence[File]) -> None:
@@ -114,7 +132,7 @@ def save_signals(folder: str, chunk: chunks.Chunk) -> str:
 
 
 def load_signals(folder: str, name: str) -> chunks.Chunk:
-    with default_storage.open(_path(folder, name)) as file, np.load(io.BytesIO(file.read())) as archive:
+    with np.load(io.BytesIO(_read(folder, name))) as archive:
         arrays = {key: archive[key].astype(np.float64) for key in archive.files}
     acc_fs = float(arrays["acc_fs"]) if "acc" in arrays else None
     first_minute, minutes, lead = map(int, arrays["place"])
@@ -124,31 +142,37 @@ def load_signals(folder: str, name: str) -> chunks.Chunk:
 
 def save_preview(folder: str, rows: Sequence[Sequence[str]]) -> None:
     """A file's first rows may name its wearer, so they too stay out of the database."""
-    default_storage.delete(_path(folder, PREVIEW))
+    if PREVIEW in _listing(f"{ROOT}/{folder}")[1]:
+        remove_file(folder, PREVIEW)
     _save(folder, PREVIEW, ContentFile(json.dumps(rows).encode()))
 
 
 def load_preview(folder: str) -> list[list[str]]:
     try:
         return _load_json(folder, PREVIEW)
-    except FileNotFoundError:
+    except (FileNotFoundError, StorageUnavailable):
         return []
 
 
-def remove_signals_on_commit(folder: str, keep: Collection[str]) -> None:
-    # Listed now: after the commit, a new run may already be writing files.
-    for name in _listing(f"{ROOT}/{folder}")[1]:
-        if name.endswith(SIGNALS_SUFFIX) and name not in keep:
-            transaction.on_commit(functools.partial(default_storage.delete, _path(folder, name)))
+def signal_files(folder: str) -> set[str]:
+    return {name for name in _listing(f"{ROOT}/{folder}")[1] if name.endswith(SIGNALS_SUFFIX)}
+
+
+@outages_named()
+def remove_file(folder: str, name: str) -> None:
+    default_storage.delete(_path(folder, name))
 
 
 def remove_folder_on_commit(folder: str) -> None:
+    """What this fails to remove, `prune_uploads` finds as a stray."""
     transaction.on_commit(lambda: remove_folder(folder), robust=True)
 
 
+@outages_named()
 def remove_folder(folder: str) -> None:
-    for path in folder_contents(folder):
-        default_storage.delete(path)
+    # A bucket that will not list hidden versions still owns up to them when a known name is deleted.
+    for name in {NAMES, *_listing(f"{ROOT}/{folder}")[1]}:
+        remove_file(folder, name)
     default_storage.delete(f"{ROOT}/{folder}")
 
 
@@ -156,8 +180,21 @@ def folders() -> list[str]:
     return _listing(ROOT)[0]
 
 
-def folder_contents(folder: str) -> list[str]:
-    return [_path(folder, name) for name in _listing(f"{ROOT}/{folder}")[1]]
+@outages_named()
+def written_since(folder: str, time: datetime) -> bool:
+    for name in _listing(f"{ROOT}/{folder}")[1]:
+        with contextlib.suppress(FileNotFoundError):
+            if default_storage.get_modified_time(_path(folder, name)) >= time:
+                return True
+    return False
+
+
+def is_unmounted() -> bool:
+    """A shared folder that is not mounted looks as if all its files were gone."""
+    try:
+        return not Path(default_storage.path(ROOT)).exists()
+    except NotImplementedError:
+        return False
 
 
 @receiver(post_delete, sender=WatchSession)
@@ -169,6 +206,7 @@ def _path(folder: str, name: str) -> str:
     return f"{ROOT}/{folder}/{name}"
 
 
+@outages_named()
 def _save(folder: str, name: str, content: File) -> None:
     _flush(default_storage.save(_path(folder, name), content))
 
@@ -185,11 +223,17 @@ def _flush(stored: str) -> None:
         os.close(descriptor)
 
 
-def _load_json(folder: str, name: str) -> Any:
+@outages_named()
+def _read(folder: str, name: str) -> bytes:
     with default_storage.open(_path(folder, name)) as file:
-        return json.load(file)
+        return file.read()
 
 
+def _load_json(folder: str, name: str) -> Any:
+    return json.loads(_read(folder, name))
+
+
+@outages_named()
 def _fetch(stored: str, target: Path) -> None:
     try:
         target.hardlink_to(default_storage.path(stored))
@@ -198,9 +242,10 @@ def _fetch(stored: str, target: Path) -> None:
             shutil.copyfileobj(source, copy)
 
 
+@outages_named()
 def _listing(path: str) -> tuple[list[str], list[str]]:
     try:
-        return default_storage.listdir(path)
+        return getattr(default_storage, "listdir_with_hidden", default_storage.listdir)(path)
     except FileNotFoundError:
         return [], []
 

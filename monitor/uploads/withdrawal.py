@@ -1,13 +1,17 @@
 """Takes back an upload that was made to the wrong patient."""
 
+import time
+
 from django.utils import timezone
 
 from monitor.patients import audit
 from monitor.patients.models import User
-from monitor.uploads import jobs, runner, storage
+from monitor.uploads import jobs, runner
 from monitor.uploads.models import WatchSession
 
 WITHDRAWN = "Staff withdrew this upload, so its readings and files were removed."
+# The newest readings go first, so the workers are only ever left with the old part of a long history.
+AT_ONCE_S = 5.0
 
 
 def withdraw(session: WatchSession, user: User, reason: str) -> None:
@@ -20,7 +24,10 @@ def withdraw(session: WatchSession, user: User, reason: str) -> None:
             return
         session.jobs.all().delete()
         jobs.finish_at(session, now)
-        storage.remove_folder_on_commit(session.folder)
         audit.record(user, "withdrew an upload", session.patient, f"{session}: {reason}")
     # Another person's readings must leave the board now, even if no worker is running.
-    runner.run_next(session=session.pk)
+    deadline = time.monotonic() + AT_ONCE_S
+    while runner.run_next(session=session.pk):
+        if time.monotonic() > deadline:
+            jobs.wake()
+            return

@@ -8,6 +8,7 @@ import os
 import signal
 import time
 from contextlib import suppress
+from datetime import timedelta
 
 from celery.signals import worker_init
 
@@ -38,9 +39,10 @@ def install(**_):
     import django
 
     django.setup()
-    from monitor.uploads import steps
+    from monitor.uploads import runner, steps
     from monitor.uploads.signals import readings_changed
 
+    runner.OUTAGE_PAUSE = timedelta(seconds=1)
     estimate_chunk = steps.estimate_chunk
 
     def unreliable(chunk, method):

@@ -1,4 +1,4 @@
-"""Throwaway PostgreSQL, Redis and S3 servers on free loopback ports.
+"""Throwaway PostgreSQL and Redis servers on free loopback ports.
 
 `python -m tests.stack.servers COMMAND...` runs a command with a pair in TEST_DATABASE_URL and TEST_REDIS_URL.
 """
@@ -17,7 +17,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psycopg
-import requests
 
 from tests import needs
 
@@ -137,29 +136,6 @@ class Redis(Server):
 
     def answers(self):
         return listening(self.port)
-
-
-class S3(Server):
-    def command(self):
-        return [sys.executable, "-m", "moto.server", "--host", "127.0.0.1", "--port", str(self.port)]
-
-    def answers(self):
-        return listening(self.port)
-
-    def new_bucket(self, name):
-        """The environment of a site that keeps its files in a new bucket, and cannot reach a real one."""
-        endpoint = f"http://127.0.0.1:{self.port}"
-        requests.put(f"{endpoint}/{name}", timeout=60).raise_for_status()
-        return {
-            "BREATHBOARD_S3_BUCKET": name,
-            "BREATHBOARD_S3_ENDPOINT": endpoint,
-            "AWS_ACCESS_KEY_ID": "testing",
-            "AWS_SECRET_ACCESS_KEY": "testing",
-            "AWS_DEFAULT_REGION": "us-east-1",
-            "AWS_EC2_METADATA_DISABLED": "true",
-            "AWS_CONFIG_FILE": os.devnull,
-            "AWS_SHARED_CREDENTIALS_FILE": os.devnull,
-        }
 
 
 def listening(port):

@@ -4,7 +4,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from tests.stack.servers import S3
+from tests.stack.buckets import S3
 
 TABLES = {
     "sqlite": "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite_%'",
@@ -64,7 +64,7 @@ def test_a_worker_shares_only_the_database_the_broker_and_a_bucket(
 ):
     site = server_site
     with S3.running() as s3:
-        site.env |= s3.new_bucket("uploads")
+        site.env |= s3.new_bucket()
         start_web_and_worker(site, BREATHBOARD_DATA=str(tmp_path / "another-machine"))
         assert site.finished(site.upload(fast_breathing_export).json()["id"])["status"] == "done"
         assert [reading["rr"] for reading in site.readings()] == pytest.approx([28] * 12, abs=1)
@@ -72,7 +72,7 @@ def test_a_worker_shares_only_the_database_the_broker_and_a_bucket(
         site.kill()
 
         site.manage("backup", tmp_path / "first.zip")
-        site.env |= s3.new_bucket("replacement")
+        site.env |= s3.new_bucket()
         site.manage("restore", tmp_path / "first.zip", "--replace")
         site.manage("backup", tmp_path / "second.zip")
     with ZipFile(tmp_path / "second.zip") as archive:

@@ -102,9 +102,8 @@ def test_postgresql_restarts_in_the_middle_of_a_chunk(server_site, postgres, exp
     session_id = upload_and_hold(site, export.path, "estimate")
     postgres.stop()
     (site.data / "held-estimate").unlink()
-    wait_for(lambda: "Attempt 1 at estimate job" in site.log, "the worker to miss the database")
+    wait_for(lambda: "An outage holds up estimate job" in site.log, "the worker to miss the database")
     postgres.start()
-    end_leases(site)
     assert_whole(site, session_id, export)
 
 

@@ -9,7 +9,7 @@ from rrcore.reading import Reason
 def test_the_tally_names_the_commonest_trouble():
     minutes = [(0.8, ""), (0.79, "motion"), (0, "gap"), (0.2, "motion")]
     rows = [Row("ppg", 0, 60, 15, confidence=confidence, reason=reason) for confidence, reason in minutes]
-    assert outcome.tally(rows, 0) == Tally(minutes=4, trusted=1, main_reason="motion")
+    assert outcome.tally(rows) == Tally(minutes=4, trusted=1, repeated=4, main_reason="motion")
 
 
 @pytest.mark.parametrize(

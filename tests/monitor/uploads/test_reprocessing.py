@@ -33,7 +33,7 @@ def test_old_readings_stand_until_all_the_new_replace_them(
     while runner.run_next():
         session.refresh_from_db()
         seen.append((session.status, [version for (version,) in record_of(patient, "method_version")]))
-    assert seen == [("done", [old] * 4)] * 3 + [("done", ["next"] * 4)]
+    assert seen == [("done", [old] * 4)] * 3 + [("done", ["next"] * 4)] * 2
     assert (session.tally["repeated"], len(stored_files())) == (0, files)
 
 

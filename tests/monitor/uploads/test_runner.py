@@ -1,13 +1,16 @@
 import errno
+import sqlite3
+from contextlib import closing
 from datetime import timedelta
 from threading import Event
 
 import pytest
 import time_machine
 from celery import current_app
+from django.db import OperationalError, connection
 from django.utils import timezone
 
-from monitor.uploads import heartbeat, intake, jobs, runner, steps, tasks
+from monitor.uploads import heartbeat, intake, jobs, outages, runner, steps, tasks
 from monitor.uploads.models import Job
 from tests.monitor.uploads.exports import at, e4, queued, record_of
 
@@ -74,6 +77,7 @@ def test_a_file_that_keeps_killing_workers_is_given_up(patient, clock):
     for _ in range(3):
         assert jobs.claim()
         outlive_lease(clock)
+    runner.drain()
     assert (status_of(session), Job.objects.count()) == (("failed", runner.GAVE_UP), 0)
 
 
@@ -91,6 +95,64 @@ def test_a_lasting_fault_ends_in_a_plain_sentence(patient, clock, monkeypatch, e
     assert status_of(session) == ("processing", "")
     keep_trying(clock)
     assert status_of(session) == ("failed", sentence)
+
+
+def test_a_shared_folder_that_is_not_mounted_uses_up_no_attempt(patient, clock, settings, tmp_path):
+    session, mounted = queued(patient, e4(1)), settings.MEDIA_ROOT
+    settings.MEDIA_ROOT = tmp_path
+    keep_trying(clock)
+    settings.MEDIA_ROOT = mounted
+    runner.drain()
+    assert status_of(session) == ("done", "")
+
+
+def test_a_database_that_is_away_uses_up_no_attempt(transactional_db, patient, clock, monkeypatch):
+    refusals = []
+
+    def away(execute, *query):
+        if refusals:
+            raise refusals.pop()
+        return execute(*query)
+
+    monkeypatch.setattr(runner, "RECONNECT_EVERY_S", 0)
+    session = queued(patient, e4(1))
+    with connection.execute_wrapper(away):
+        for _ in range(jobs.MAX_ATTEMPTS):
+            job = jobs.claim()
+            refusals += [OperationalError("connection refused")] * 3
+            runner.run(job)
+            clock.shift(runner.OUTAGE_PAUSE)
+    runner.drain()
+    assert status_of(session) == ("done", "")
+
+
+def test_a_lock_is_an_outage_and_a_wrong_query_is_not(db, tmp_path):
+    def is_outage(cursor, query):
+        with pytest.raises(Exception) as raised:
+            cursor.execute(query)
+        error = OperationalError()
+        error.__cause__ = raised.value.__cause__ or raised.value
+        return outages.is_outage(error)
+
+    with (
+        closing(sqlite3.connect(tmp_path / "db")) as one,
+        closing(sqlite3.connect(tmp_path / "db", 0)) as two,
+    ):
+        one.execute("BEGIN IMMEDIATE")
+        assert is_outage(two, "BEGIN IMMEDIATE")
+    assert not is_outage(connection.cursor(), "SELECT * FROM nonesuch")
+
+
+def test_after_a_time_when_nobody_could_write_a_worker_may_renew_its_lease(patient, clock):
+    queued(patient, e4())
+    tasks.sweep()
+    job = jobs.claim()
+    clock.shift(10 * jobs.LEASE)
+    tasks.sweep()
+    assert Job.objects.get().state == "running"
+    clock.shift(heartbeat.GRACE + timedelta(seconds=1))
+    tasks.sweep()
+    assert not jobs.renew(job)
 
 
 @pytest.mark.parametrize("failures", [1, jobs.MAX_ATTEMPTS])

@@ -58,7 +58,7 @@ def test_progress_follows_the_chunks(patient, short_chunks):
     while runner.run_next():
         session.refresh_from_db()
         seen.append((session.status, round(session.progress, 2)))
-    assert seen == [("processing", 0.15), ("processing", 0.55), ("processing", 0.95), ("done", 1)]
+    assert seen == [("processing", 0.15), ("processing", 0.55), ("processing", 0.95), *[("done", 1)] * 2]
 
 
 def test_the_wards_method_is_used(patient):

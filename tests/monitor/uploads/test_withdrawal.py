@@ -54,7 +54,7 @@ def test_readings_go_in_the_end_even_if_every_early_try_fails(patient, nurse, mo
     time_machine.move_to(at(600), tick=False)
     session = processed(patient, e4(3))
     with monkeypatch.context() as broken:
-        broken.setattr(merging, "publish", lambda _: 1 / 0)
+        broken.setattr(merging, "apply", lambda *_: 1 / 0)
         withdrawal.withdraw(session, nurse, "Wrong patient")
         for _ in range(jobs.MAX_ATTEMPTS):
             time_machine.shift(timedelta(minutes=1))

@@ -4,6 +4,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from monitor.patients.models import Patient
 from monitor.uploads import retention
+from monitor.uploads.errors import StorageUnavailable
 
 
 class Command(BaseCommand):
@@ -21,7 +22,12 @@ class Command(BaseCommand):
             raise CommandError("No patient has that record number.")
         if not (yes or self._confirmed(patient)):
             raise CommandError("Nothing was erased. Type the record number when asked, or pass --yes.")
-        retention.erase(patient)
+        try:
+            retention.erase(patient)
+        except StorageUnavailable as error:
+            raise CommandError(
+                f"The patient was not erased. {error} Run this again once that is put right."
+            ) from None
         self.stdout.write("The patient was erased. Backups made earlier still hold their data.")
 
     def _confirmed(self, patient: Patient) -> bool:

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from monitor.patients import audit
 from monitor.uploads import retention, storage
+from monitor.uploads.errors import StorageUnavailable
 
 MAX_DAYS = 36_500
 
@@ -21,6 +22,12 @@ class Command(BaseCommand):
     def handle(self, *args: Any, days: int, dry_run: bool, **_: Any) -> None:
         if not 0 <= days <= MAX_DAYS:
             raise CommandError(f"--days must be from 0 to {MAX_DAYS}.")
+        try:
+            self.prune(days, dry_run)
+        except StorageUnavailable as error:
+            raise CommandError(error) from None
+
+    def prune(self, days: int, dry_run: bool) -> None:
         old = list(retention.with_files_before(timezone.now() - timedelta(days=days)))
         strays = retention.stray_folders()
         if not dry_run:
