@@ -21,7 +21,7 @@ def load(session: WatchSession) -> tuple[Recording, datetime]:
         RefusedFile: It cannot be read, or not until a question is answered.
     """
     with storage.local_copies(session) as paths:
-        recording = readers.read(paths, **session.options)
+        recording = readers.read(paths, **session.options, scratch=storage.scratch())
     if recording.start is None:
         raise AmbiguousFile("The file does not say when it was recorded. When did it start?", "start")
     start = recording.start

@@ -17,6 +17,7 @@ def read(
     date_order: str | None = None,
     column: str | int | None = None,
     timezone: tzinfo | str | None = None,
+    scratch: PathLike | None = None,
 ) -> Recording:
     """Read files, folders or zips as one recording. The format is recognised by content.
 
@@ -28,6 +29,7 @@ def read(
         column: The column or EDF channel that holds the pulse, by name or by number from 1.
         timezone: The zone of times that carry none, such as "Europe/London". Without it, such times
             give a naive `start`.
+        scratch: The folder in which to unpack, in place of the system's temporary one. Nothing is left there.
 
     Raises:
         AmbiguousFile: One of the options above is needed.
@@ -38,4 +40,4 @@ def read(
     from rrcore.readers.options import Options
 
     first = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    return read_paths([*first, *more_paths], Options.parse(fs, start, date_order, column, timezone))
+    return read_paths([*first, *more_paths], Options.parse(fs, start, date_order, column, timezone), scratch)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from rrcore.errors import AmbiguousFile, RefusedFile
+from rrcore.readers.containers.scratch import Scratch
 from rrcore.readers.containers.source import Source
 from rrcore.readers.limits import OverLimit
 from rrcore.readers.options import Options
@@ -25,12 +26,15 @@ class Context:
     """Notes and refusals never quote a file's name, which can hold a person's name or a serial number.
 
     Attributes:
+        files: All of the upload, for a format that refers from one file to another.
         tables: The upload's tables that are in no device's own layout.
         beside_device: Whether the upload also has files that are in one.
         left_out: Why each file that `each` skipped was refused.
     """
 
     options: Options
+    scratch: Scratch = field(default_factory=Scratch)
+    files: list[Source] = field(default_factory=list)
     tables: list[Source] = field(default_factory=list)
     beside_device: bool = False
     notes: list[str] = field(default_factory=list)

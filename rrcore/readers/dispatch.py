@@ -1,21 +1,20 @@
 """Gives each file to the reader that recognises it, and picks the recording among what they find."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from typing import Protocol
 
 from rrcore.errors import AmbiguousFile, RefusedFile
-from rrcore.readers import PathLike
-from rrcore.readers.containers import salvage
+from rrcore.readers import PathLike, refusals
+from rrcore.readers.containers import compressed, salvage, unpack
+from rrcore.readers.containers.scratch import Scratch
 from rrcore.readers.containers.source import Source
-from rrcore.readers.containers.unpack import Unpacker
-from rrcore.readers.context import Context, NoSignal, no_waveform
+from rrcore.readers.context import Context, NoSignal
 from rrcore.readers.formats import (
     apple_health,
     banglejs,
+    biopac,
     edf,
     emotibit,
     empatica_e4,
@@ -24,9 +23,12 @@ from rrcore.readers.formats import (
     galaxy_watch,
     garmin_fit,
     maxim,
+    opensignals,
     plain_table,
     polar_sensor_logger,
+    rate_table,
     shimmer_consensys,
+    wfdb_record,
 )
 from rrcore.readers.limits import OverLimit
 from rrcore.readers.options import Options
@@ -37,15 +39,16 @@ from rrcore.recording import Recording
 class Reader(Protocol):
     """What each format's module defines."""
 
-    FORMAT: str
-
     def recognises(self, head: Head) -> bool: ...
 
     def read(self, sources: list[Source], context: Context) -> Recording: ...
 
 
 # A waveform outranks a device's own rates, and a known layout outranks a plain table.
-READERS: tuple[Reader, ...] = (
+DEVICES: tuple[Reader, ...] = (
+    opensignals,
+    biopac,
+    wfdb_record,
     empatica_e4,
     empatica_embraceplus,
     polar_sensor_logger,
@@ -57,77 +60,68 @@ READERS: tuple[Reader, ...] = (
     edf,
     apple_health,
     fitbit_takeout,
+    *rate_table.MAKERS,
     garmin_fit,
-    plain_table,
 )
+READERS: tuple[Reader, ...] = (*DEVICES, plain_table, rate_table.ANY)
 
-SEND_INSTEAD = "send the files that the watch's app exported, or a table with time and PPG columns"
-OTHER_KINDS = {
-    (b"%PDF",): f"This is a PDF document; {SEND_INSTEAD}.",
-    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): f"This is a picture; {SEND_INSTEAD}.",
-    (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!", b"BZh", b"\xfd7zXZ"): (
-        "This archive is not a zip; unpack it and send the files, or choose zip when exporting."
-    ),
-    (b"\xd0\xcf\x11\xe0",): "This is an old or password-protected Office file; save it as xlsx or CSV.",
-}
+Claims = dict[Reader, list[Source]]
 
 
-def read_paths(paths: Sequence[PathLike], options: Options) -> Recording:
-    context = Context(options)
-    with ExitStack() as stack:
-        sources = Unpacker(stack, context).sources(paths)
-        claims: dict[Reader, list[Source]] = defaultdict(list)
-        for reader, source in context.each(sources, _claim):
+def read_paths(paths: Sequence[PathLike], options: Options, scratch_parent: PathLike | None) -> Recording:
+    with Scratch(scratch_parent) as scratch:
+        context = Context(options, scratch)
+        context.files = unpack.sources(paths, context)
+        claims: Claims = defaultdict(list)
+        for reader, source in context.each(context.files, _claim):
             claims[reader].append(source)
         if not claims:
-            raise context.left_out[0] if context.left_out else _unrecognised(sources)
+            raise context.left_out[0] if context.left_out else refusals.of_unknown(context.files)
         context.tables = claims.get(plain_table, [])
-        context.beside_device = any(reader is not plain_table for reader in claims)
+        context.beside_device = any(reader in DEVICES for reader in claims)
         return _first_recording(claims, context)
 
 
 def _claim(source: Source, _: Context) -> list[tuple[Reader, Source]]:
     head = Head(source)
-    reader = next((reader for reader in READERS if reader.recognises(head)), None)
+    candidates: tuple[Reader, ...] = (*DEVICES, rate_table.ANY, plain_table)
+    reader = next((reader for reader in candidates if reader.recognises(head)), None)
     return [(reader, source)] if reader else []
 
 
-def _first_recording(claims: dict[Reader, list[Source]], shared: Context) -> Recording:
+def _first_recording(claims: Claims, shared: Context) -> Recording:
     readers = [reader for reader in READERS if reader in claims]
-    refusals: list[RefusedFile] = []
+    refused: list[RefusedFile] = []
     for reader in readers:
         context = replace(shared, notes=[*shared.notes], left_out=[*shared.left_out])
         try:
             recording = reader.read(claims[reader], context)
-        except (AmbiguousFile, OverLimit):
+        except OverLimit:
             raise
-        except RefusedFile as refusal:
-            refusals.append(_explained(refusal, context))
+        except AmbiguousFile:
+            if reader is not plain_table or not _is_needless(claims, context):
+                raise
             continue
-        if any(other is not plain_table for other in readers[readers.index(reader) + 1 :]):
-            context.note("Files from another kind of device were left out; send those separately.")
+        except RefusedFile as refusal:
+            refused.append(_explained(refusal, reader, context))
+            continue
+        if any(other in DEVICES for other in readers[readers.index(reader) + 1 :]):
+            context.note("Files from another kind of device or export were left out; send those separately.")
         for skipped in context.left_out:
             context.note(f"A file was left out. {skipped}")
         return replace(recording, notes=tuple(context.notes))
-    raise refusals[0]
+    raise refused[0] if refused else refusals.of_unknown(shared.files)
 
 
-def _explained(refusal: RefusedFile, context: Context) -> RefusedFile:
-    if isinstance(refusal, NoSignal) and salvage.CUT_SHORT in context.notes:
-        return RefusedFile("The zip was cut short before the data that is needed; download it again.")
-    return refusal
+def _is_needless(claims: Claims, context: Context) -> bool:
+    """Whether a question is about tables of steps or sleep that came with an export of rates."""
+    is_export = rate_table.ANY in claims or refusals.of_known_export(context.files)
+    return bool(is_export) and not plain_table.may_hold_waveform(claims[plain_table])
 
 
-def _unrecognised(sources: list[Source]) -> RefusedFile:
-    largest = max(sources, key=lambda source: source.size, default=None)
-    if largest is None:
-        return RefusedFile(f"There are no files here; {SEND_INSTEAD}.")
-    head = Head(largest)
-    if not head.raw.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
-        return RefusedFile("The file is empty; export it again.")
-    if "<ClinicalDocument" in head.text:
-        return RefusedFile("This is Apple Health's clinical document; send export.xml, or the whole zip.")
-    if re.search(r'(?i)"(bpm|heart_?rate)"', head.text):
-        return no_waveform("heart rate", plain_table.NEEDED)
-    kinds = (message for magic, message in OTHER_KINDS.items() if head.raw.startswith(magic))
-    return RefusedFile(next(kinds, f"This is not a format that can be read; {SEND_INSTEAD}."))
+def _explained(refusal: RefusedFile, reader: Reader, context: Context) -> RefusedFile:
+    if not isinstance(refusal, NoSignal):
+        return refusal
+    if salvage.CUT_SHORT in context.notes or compressed.CUT_SHORT in context.notes:
+        return RefusedFile("The archive was cut short before the data that is needed; download it again.")
+    return (reader is plain_table and refusals.of_known_export(context.files)) or refusal

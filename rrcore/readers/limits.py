@@ -28,6 +28,9 @@ PACKING_RATIO_FROM_BYTES = 256 * MB
 MAX_WORKBOOK_BYTES = 512 * MB
 MAX_AVRO_BYTES = 64 * MB
 MAX_FIT_BYTES = 64 * MB
+MAX_JSON_BYTES = 128 * MB
+MAX_MATLAB_BYTES = 512 * MB
+MAX_LINE_BYTES = 64 * MB
 
 
 class OverLimit(RefusedFile):
@@ -44,7 +47,7 @@ def check_packing(size: int, packed_size: int) -> None:
     """Refuse a zip bomb before it is loaded. A reader that only streams has no need to."""
     if size > max(PACKING_RATIO_FROM_BYTES, MAX_PACKING_RATIO * packed_size):
         raise OverLimit(
-            f"The zip unpacks to more than {MAX_PACKING_RATIO} times its size, which is too large for a "
+            f"The archive unpacks to more than {MAX_PACKING_RATIO} times its size, which is too large for a "
             "real recording; export it again."
         )
 

@@ -20,6 +20,9 @@ def spread(seconds: Array) -> Array:
     gaps = steps > max(0.5, 1.75 * np.percentile(usual[usual > usual.mean() / 2], 90))
     anchors = np.flatnonzero(opens & ~gaps) + 1
     step = _step(seconds, anchors, np.cumsum(gaps)[anchors - 1]) or float(usual.mean())
+    # Rows that were stamped one by one as a burst arrived were all sampled before then.
+    if np.mean(steps[~opens] > 0) > 0.9:
+        anchors = anchors - 1
     starts = np.append(0, np.flatnonzero(gaps) + 1)
     ends = np.append(starts[1:], len(seconds))
     times = np.empty_like(seconds)

@@ -18,7 +18,13 @@ _MINUTES = re.compile(r"(\d\d?):(\d\d[.,]\d+)")
 _DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
 _PACKED = re.compile(r"(20\d\d)(0\d|1[0-2])([0-3]\d)[T_ -]?([0-2]\d)([0-5]\d)([0-5]\d)[.,]?(\d*)(Z?)")
 # A time of day without colons, as in file names and in Nordic spreadsheets.
-_NO_COLONS = re.compile(r"(\d+[-/.]\d+[-/.]\d+)[T_ ](\d\d?)([-.])(\d\d)\3(\d\d)(?:[-.,](\d+))?")
+_NO_COLONS = re.compile(r"(\d+[-/.]\d+[-/.]\d+)[T_ ](\d\d?)([-.])(\d\d)\3(\d\d)(?:[-.,](\d+))?( .*)?")
+# Japanese, Korean and Chinese put "before noon" or "after noon" in front of the time.
+_HALF_DAY = re.compile(
+    r"(?:(午前|오전|上午|凌晨|清晨|早上)|午後|오후|下午|中午|晚上|傍晚)\s?(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)"
+)
+_SPACED_HALF_DAY = re.compile(r"(?i)\b([ap])\. ?m\.")
+_UNPADDED_MINUTE = re.compile(r"(?<![\d:])(\d\d?):(\d):")
 _NO_DATE = datetime(1904, 1, 1)  # noqa: DTZ001
 _ZONES = {"UTC": 0, "GMT": 0, "Z": 0}
 
@@ -91,13 +97,19 @@ def are_packed(cells: list[str]) -> bool:
 
 
 def with_colons(cell: str) -> str:
+    if not cell.isascii():
+        cell = _HALF_DAY.sub(_as_am_or_pm, cell)
     if ":" in cell:
-        return cell.strip("'[]").removeprefix("0 days ")
+        return _UNPADDED_MINUTE.sub(r"\1:0\2:", cell.strip("'[]").removeprefix("0 days "))
     if match := _PACKED.fullmatch(cell):
         return match.expand(r"\1-\2-\3 \4:\5:\6.\g<7>0\8")
     if match := _NO_COLONS.fullmatch(cell):
-        return match.expand(r"\1 \2:\4:\5.\g<6>0")
+        return match.expand(r"\1 \2:\4:\5.\g<6>0\7")
     return cell
+
+
+def _as_am_or_pm(match: re.Match[str]) -> str:
+    return f"{match[2]} {'AM' if match[1] else 'PM'}"
 
 
 def _split(cell: str) -> tuple[str, float]:
@@ -115,6 +127,7 @@ def _parse(minute: str, order: str) -> tuple[float, Kind | None]:
         return math.nan, None
     # dateutil follows POSIX, where GMT+1 is west of Greenwich. No logger means that.
     tidy = re.sub(r"(?:GMT|UTC)(?=[-+]\d)", "", " ".join(minute.replace("_", " ").split()))
+    tidy = _SPACED_HALF_DAY.sub(r"\1m", tidy)
     day_first = order == "dmy" and bool(_DAY_AND_MONTH.search(tidy))
     try:
         with warnings.catch_warnings(action="ignore"):

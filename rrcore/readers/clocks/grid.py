@@ -28,6 +28,7 @@ class Stream:
     fs: float
     values: Array
     clock: Clock = Clock.UTC
+    label: str = ""
 
     @property
     def end(self) -> float:
@@ -36,6 +37,10 @@ class Stream:
     @property
     def is_pulse(self) -> bool:
         return self.values.shape[1] == 1
+
+    def begins_like(self, other: "Stream") -> bool:
+        shared = min(len(self.values), len(other.values))
+        return np.array_equal(self.values[:shared], other.values[:shared], equal_nan=True)
 
     def at_rate(self, fs: float) -> "Stream":
         size = round(len(self.values) * fs / self.fs)

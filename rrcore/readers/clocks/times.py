@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rrcore.errors import AmbiguousFile
-from rrcore.readers.clocks import dates, zones
+from rrcore.readers.clocks import counters, dates, zones
 from rrcore.readers.context import Context
 from rrcore.readers.tables import numbers
 from rrcore.readers.tables.table import Table
@@ -20,13 +20,17 @@ UNIX_RANGE = (3e8, 7e9)  # 1979 to 2191
 UNIX_FROM, UNIX_SURE_UNTIL = 1e9, 2.3e9
 # No pulse sensor samples more slowly, in seconds.
 LONGEST_STEP = 0.45
-SERIAL_RANGE = (29_000, 100_000)
-SERIAL_OF_1970 = 25_569
+# Days, as spreadsheets and MATLAB count them: their range, and the number of 1 January 1970.
+SERIALS = (((29_000, 100_000), 25_569), ((723_000, 794_000), 719_529))
+# Ticks of 100 ns, as .NET and Windows count them: the seconds from their first year to 1970.
+TICKS_PER_SECOND, TICK_EPOCHS = 1e7, (62_135_596_800, 11_644_473_600)
+# A Unix time that steps further than this, in seconds, is an uptime in a finer unit.
+LONGEST_UNIX_STEP = 900
 DAY = 86_400
 PER_SECOND = {
     **dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millis", "milis", "milliseconds"), 1e3),
-    **dict.fromkeys(("us", "µs", "μs", "micros", "microseconds"), 1e6),
+    **dict.fromkeys(("ms", "msec", "millisec", "millis", "milis", "milliseconds"), 1e3),
+    **dict.fromkeys(("us", "µs", "μs", "usec", "micros", "microseconds"), 1e6),
     **dict.fromkeys(("ns", "nanos", "nanoseconds"), 1e9),
     **dict.fromkeys(("min", "minutes"), 1 / 60),
 }
@@ -48,6 +52,8 @@ class Clock(Enum):
 class Times:
     seconds: Array
     clock: Clock
+    guessed: bool = False
+    """Whether the file does not say in which unit it counts."""
 
     @property
     def rounded_away(self) -> bool:
@@ -100,8 +106,9 @@ class TimeColumn:
 
     def as_written(self, context: Context) -> Times:
         if self.numeric:
-            per_second = PER_SECOND.get(self.table.unit(self.columns[0]))
-            return _from_numbers(np.concatenate(self.parts), per_second, self.days_apart)
+            return _from_numbers(
+                np.concatenate(self.parts), self.table.unit(self.columns[0]), self.days_apart
+            )
         if self.iso:
             return Times(np.concatenate(self.parts), Clock.UTC if self.zoned else Clock.LOCAL)
         return from_spelled(self.spelled, context, self.table.preview)
@@ -124,6 +131,19 @@ def from_spelled(
     return Times(seconds, Clock.UTC if kind is dates.Kind.ZONED else Clock.LOCAL)
 
 
+def of_cell(cell: str, context: Context, preview: tuple[tuple[str, ...], ...] = ()) -> Times:
+    """One date and time, on the caller's zone if it has none."""
+    if numbers.is_number(cell) and not dates.are_packed([cell]):
+        found = _from_numbers(np.array([numbers.number(cell)]), "", days_apart=True)
+    else:
+        spelled = dates.SpelledTimes()
+        spelled.add([cell])
+        found = from_spelled(spelled, context, preview)
+    if not np.isfinite(found.seconds).all():
+        return Times(found.seconds, Clock.ELAPSED)
+    return from_wall(found.seconds, context) if found.clock is Clock.LOCAL else found
+
+
 def _from_iso(cells: pd.Series) -> Array:
     parsed = pd.to_datetime(cells.astype(str).str.strip(), format="ISO8601", utc=True, errors="coerce")
     stamps = parsed.dt.tz_localize(None).to_numpy("datetime64[us]")
@@ -131,28 +151,43 @@ def _from_iso(cells: pd.Series) -> Array:
     return np.where((seconds >= 0) & (seconds < UNIX_RANGE[1]), seconds, np.nan)
 
 
-def _from_numbers(values: Array, per_second: float | None, days_apart: bool) -> Times:
+def _from_numbers(values: Array, unit: str, days_apart: bool) -> Times:
     known = values[np.isfinite(values)][:100_000]
     if not len(known):
         return Times(values, Clock.ELAPSED)
+    per_second = PER_SECOND.get(unit)
     middle = float(np.median(known))
     steps = np.abs(np.diff(known))
     step = float(np.median(steps[steps > 0])) if steps.any() else 0.0
+    # Rows may share a stamp.
+    mean_step = step * float(np.mean(steps > 0)) if len(steps) else 0.0
     for scale in (1.0, 1e3, 1e6, 1e9):
         # The time since a device started, in a finer unit, can be as large as Unix time.
         doubtful = per_second not in (None, scale) or middle / scale > UNIX_SURE_UNTIL
-        if UNIX_FROM < middle / scale < UNIX_RANGE[1] and not (doubtful and step / scale > LONGEST_STEP):
+        longest = (
+            LONGEST_STEP if doubtful else np.inf if days_apart or len(known) < 100 else LONGEST_UNIX_STEP
+        )
+        if UNIX_FROM < middle / scale < UNIX_RANGE[1] and step / scale <= longest:
             return Times(values / scale, Clock.UTC)
-    if SERIAL_RANGE[0] < middle < SERIAL_RANGE[1] and (days_apart or step < 5e-5):
-        return Times(np.round((values - SERIAL_OF_1970) * DAY, 3), Clock.LOCAL)
+    for epoch in () if per_second else TICK_EPOCHS:
+        # Polar's nanoseconds since 2000 are as large, but step a hundred times further.
+        is_fine = days_apart or "tick" in unit or mean_step / TICKS_PER_SECOND <= 0.11
+        if UNIX_FROM < middle / TICKS_PER_SECOND - epoch < UNIX_SURE_UNTIL and is_fine:
+            return Times(np.round(values / TICKS_PER_SECOND - epoch, 4), Clock.UTC)
+    for (low, high), of_1970 in SERIALS:
+        if low < middle < high and (mean_step < 5e-6 or step < 5e-5 or (days_apart and not per_second)):
+            return Times(np.round((values - of_1970) * DAY, 3), Clock.LOCAL)
+    if not days_apart:
+        if (of_day := counters.from_hhmmss(values)) is not None:
+            return Times(_unwrap(of_day, DAY), Clock.TIME_OF_DAY)
+        values = counters.unwrapped(values)
     if per_second:
         return Times(values / per_second, Clock.ELAPSED)
-    if step == 1 and np.mean(steps == 0) < 0.5:
+    if (step == 1 and np.mean(steps == 0) < 0.5) or "tick" in unit:
         return Times(values, Clock.COUNT)
     # Only one unit gives a rate that a pulse sensor could have.
-    mean_step = step * float(np.mean(steps > 0)) if len(steps) else 0.0
     scale = next((scale for scale in (1.0, 1e3, 1e6) if mean_step / scale < LONGEST_STEP), 1e9)
-    return Times(values / scale, Clock.ELAPSED)
+    return Times(values / scale, Clock.ELAPSED, guessed=scale > 1)
 
 
 def _unwrap(seconds: Array, period: float) -> Array:

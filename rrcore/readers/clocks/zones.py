@@ -9,6 +9,8 @@ from rrcore.signals import Array
 
 EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001
 HOUR = 3600
+# Zones change only on a quarter of an hour.
+QUARTER_S = 900
 # A step this long is a pause or a change of clock.
 BREAK_S = 600
 LATEST = 7.3e9
@@ -39,6 +41,25 @@ def to_utc(wall: Array, zone: tzinfo, context: Context) -> Array:
         offsets.append(offset)
         reached = last - offset
     utc[known] = times - np.repeat(offsets, ends - starts + 1)
+    return utc
+
+
+def each_to_utc(wall: Array, zone: tzinfo) -> Array:
+    """For rows in any order, or days apart. In the repeated hour, a step back begins the second pass."""
+    known = np.flatnonzero((wall >= 0) & (wall < LATEST))
+    quarters, quarter_of = np.unique(wall[known] // QUARTER_S, return_inverse=True)
+    offsets = np.array([_offsets(quarter * QUARTER_S, zone) for quarter in quarters.tolist()]).reshape(-1, 2)
+    offset, later = offsets[quarter_of].T.copy()
+    latest: dict[float, float] = {}
+    oldest_first = len(known) < 2 or wall[known[0]] <= wall[known[-1]]
+    for row in np.flatnonzero(later < offset)[:: 1 if oldest_first else -1]:
+        time = wall[known[row]]
+        night = time // (12 * HOUR)
+        if time <= latest.get(night, -np.inf):
+            offset[row], time = later[row], np.inf
+        latest[night] = time
+    utc = np.full(len(wall), np.nan)
+    utc[known] = wall[known] - offset
     return utc
 
 

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import IO
 
 from rrcore.readers import limits
+from rrcore.readers.containers import deflate64
 
 CUT_SHORT = "The zip was cut short; what came before the cut was read, and the rest is missing."
 
 MAGIC = b"PK\x03\x04"
 LOCAL_HEADER = struct.Struct("<4s2xHH4xII4xHH")
 HAS_DESCRIPTOR = 8
-BLOCK = 16_384
+BLOCK = deflate64.BLOCK
 
 
 def members(path: Path, folder: Path, count: Callable[[int, int], None]) -> Iterator[tuple[str, Path]]:
@@ -28,13 +29,15 @@ def members(path: Path, folder: Path, count: Callable[[int, int], None]) -> Iter
             _, flags, method, crc, size, name_length, extra_length = LOCAL_HEADER.unpack(header)
             name = file.read(name_length).decode(errors="replace")
             file.read(extra_length)
-            if flags & 1 or method not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            if flags & 1 or method not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, deflate64.METHOD):
                 return
             count(1, 0)
             target = folder / str(number)
             try:
-                found = _write(_inflate(file) if method else _copy(file, size), target, file, count)
-            except zlib.error:
+                found = _write(_blocks(file, method, size), target, file, count)
+            except limits.OverLimit:
+                raise
+            except (zlib.error, ValueError):
                 return
             cut = not file.peek(1)
             if not (cut or flags & HAS_DESCRIPTOR or found == crc):
@@ -55,6 +58,12 @@ def _write(
             crc = zlib.crc32(block, crc)
             limits.check_packing(file.tell(), archive.tell() - begin)
     return crc
+
+
+def _blocks(file: IO[bytes], method: int, size: int) -> Iterator[bytes]:
+    if method == deflate64.METHOD:
+        return map(deflate64.inflater().inflate, _copy(file, size))
+    return _inflate(file) if method else _copy(file, size)
 
 
 def _inflate(file: IO[bytes]) -> Iterator[bytes]:

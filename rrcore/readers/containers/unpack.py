@@ -1,104 +1,137 @@
-"""Finds the files in what was uploaded: loose files, folders, zips and the sheets of workbooks."""
+"""Finds the files in what was uploaded: in folders and archives, and as tables in other containers."""
 
 import os
 import struct
-import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from rrcore.errors import RefusedFile
 from rrcore.readers import PathLike, limits
-from rrcore.readers.containers import salvage, workbook
-from rrcore.readers.containers.source import DAMAGED_ZIP, ZIP_ERRORS, Source
+from rrcore.readers.containers import (
+    compressed,
+    deflate64,
+    health_connect,
+    json_file,
+    matlab_file,
+    salvage,
+    workbook,
+)
+from rrcore.readers.containers.source import DAMAGED_ZIP, IN_ARCHIVE, ZIP_ERRORS, Source
 from rrcore.readers.context import Context
+from rrcore.readers.tables import text
 
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 CLUTTER = {"__macosx", ".ds_store", "thumbs.db", "desktop.ini", ".git", ".trashes"}
 END_RECORD = struct.Struct("<10xHI")
 MAX_DIRECTORY_BYTES_PER_FILE = 400
+MAGIC_BYTES = 512
+ZIP_METHODS = (
+    zipfile.ZIP_STORED,
+    zipfile.ZIP_DEFLATED,
+    zipfile.ZIP_BZIP2,
+    zipfile.ZIP_LZMA,
+    deflate64.METHOD,
+)
 
 
-class Unpacker:
-    """Counts files and bytes over the whole upload. What it opens lasts as long as `stack`."""
+def sources(paths: Iterable[PathLike], context: Context) -> list[Source]:
+    """Every file of the upload. What is opened or unpacked lasts as long as the context's scratch."""
+    found = []
+    for path in paths:
+        for file in _files(Path(path)):
+            context.scratch.count(1, 0)
+            found.append(Source.on_disk(file))
+    limits.check_bytes(sum(source.size for source in found), limits.MAX_UPLOAD_BYTES, "The upload")
+    return context.each(found, partial(_expand, depth=0))
 
-    def __init__(self, stack: ExitStack, context: Context) -> None:
-        self.stack = stack
-        self.context = context
-        self.files = 0
-        self.unpacked = 0
-        self.folder: Path | None = None
 
-    def sources(self, paths: Iterable[PathLike]) -> list[Source]:
-        found = []
-        for path in paths:
-            for file in _files(Path(path)):
-                self._count(1, 0)
-                found.append(Source.on_disk(file))
-        limits.check_bytes(sum(source.size for source in found), limits.MAX_UPLOAD_BYTES, "The upload")
-        return self._expand_all(found, depth=0)
+def _expand(source: Source, context: Context, depth: int) -> list[Source]:
+    if compressed.is_compressed(head := source.head(MAGIC_BYTES)):
+        source = compressed.decompressed(source, context)
+        if compressed.is_compressed(head := source.head(MAGIC_BYTES)):
+            return _nested([source], context, depth)
+    if compressed.is_tar(head):
+        members = _unpacked(source, compressed.tar_members(source, context))
+        return _nested(members, context, depth)
+    if head.startswith(ZIP_MAGIC):
+        return _zip(source, context, depth)
+    if head.startswith(health_connect.MAGIC):
+        return health_connect.tables(source, context) or [source]
+    if matlab_file.looks_like(head, source.name):
+        # It may also be the samples of a WFDB record.
+        return [source, *context.each([source], matlab_file.tables)]
+    if json_file.looks_like(text.decode(head) or ""):
+        return json_file.tables(source, text.decode(source.head(text.HEAD_BYTES)) or "", context) or [source]
+    return [source]
 
-    def _expand_all(self, sources: list[Source], depth: int) -> list[Source]:
-        return self.context.each(sources, lambda source, _: self._expand(source, depth))
 
-    def _expand(self, source: Source, depth: int) -> list[Source]:
-        if source.head(4) not in ZIP_MAGIC:
-            return [source]
-        path = self.stack.enter_context(source.as_path())
-        archive = self._open_zip(path)
-        names = archive.namelist() if archive else []
-        if archive and "xl/workbook.xml" in names:
-            self._count(len(names), sum(member.file_size for member in archive.infolist()))
-            return workbook.sheets(archive, path, source.name, self._scratch())
-        if "[Content_Types].xml" in names or "mimetype" in names:
-            return [source]  # Some other office document.
-        if depth >= limits.MAX_ZIP_DEPTH:
-            raise limits.OverLimit(
-                f"There are zips nested more than {limits.MAX_ZIP_DEPTH} deep; send the innermost one."
-            )
-        return self._expand_all(self._members(archive) if archive else self._salvage(path), depth + 1)
+def _nested(members: list[Source], context: Context, depth: int) -> list[Source]:
+    if depth >= limits.MAX_ZIP_DEPTH:
+        raise limits.OverLimit(
+            f"There are archives nested more than {limits.MAX_ZIP_DEPTH} deep; send the innermost one."
+        )
+    return context.each(members, partial(_expand, depth=depth + 1))
 
-    def _open_zip(self, path: Path) -> zipfile.ZipFile | None:
-        _check_directory(path)
-        try:
-            return self.stack.enter_context(zipfile.ZipFile(path))
-        except (OSError, ValueError, *ZIP_ERRORS):
-            return None
 
-    def _members(self, archive: zipfile.ZipFile) -> list[Source]:
-        members = [member for member in archive.infolist() if not member.filename.endswith("/")]
-        # zipfile never returns more bytes than a member declares.
-        self._count(len(members), sum(member.file_size for member in members))
-        if any(member.flag_bits & 1 for member in members):
-            raise RefusedFile("The zip is protected by a password; unpack it and send the files.")
-        return [
-            Source(
-                _base(member.filename), member.file_size, member.compress_size, partial(archive.open, member)
-            )
-            for member in sorted(members, key=lambda member: member.filename)
-            if not _is_clutter(member.filename)
-        ]
+def _zip(source: Source, context: Context, depth: int) -> list[Source]:
+    scratch = context.scratch
+    path = scratch.enter_context(source.as_path(scratch))
+    _check_directory(path)
+    try:
+        archive = scratch.enter_context(zipfile.ZipFile(path))
+    except (OSError, ValueError, *ZIP_ERRORS):
+        return _nested(_salvage(source, path, context), context, depth)
+    names = archive.namelist()
+    if "xl/workbook.xml" in names:
+        scratch.count(len(names), sum(member.file_size for member in archive.infolist()))
+        return workbook.sheets(archive, path, source, scratch.new_folder())
+    if "[Content_Types].xml" in names or "mimetype" in names:
+        return [source]  # Some other office document.
+    return _nested(_members(source, archive, context), context, depth)
 
-    def _salvage(self, path: Path) -> list[Source]:
-        members = list(salvage.members(path, self._scratch(), self._count))
-        if not members or any(name.startswith("xl/") for name, _ in members):
-            raise RefusedFile(DAMAGED_ZIP)
-        self.context.note(salvage.CUT_SHORT)
-        packed = path.stat().st_size
-        return [Source.on_disk(file, _base(name), packed) for name, file in members if not _is_clutter(name)]
 
-    def _count(self, files: int, size: int) -> None:
-        self.files += files
-        self.unpacked += size
-        limits.check_files(self.files)
-        limits.check_bytes(self.unpacked, limits.MAX_UNPACKED_BYTES, "The unpacked zip")
+def _members(source: Source, archive: zipfile.ZipFile, context: Context) -> list[Source]:
+    members = [member for member in archive.infolist() if not member.filename.endswith("/")]
+    # No more bytes are ever read than a member declares.
+    context.scratch.count(len(members), sum(member.file_size for member in members))
+    if any(member.flag_bits & 1 for member in members):
+        raise RefusedFile("The zip is protected by a password; unpack it and send the files.")
+    if members and not any(member.compress_type in ZIP_METHODS for member in members):
+        raise RefusedFile(
+            "The zip is compressed by a method that cannot be read; unpack it and send the files."
+        )
+    return [
+        Source(
+            _base(member.filename),
+            member.file_size,
+            member.compress_size,
+            partial(deflate64.open_member, archive, member)
+            if member.compress_type == deflate64.METHOD
+            else partial(archive.open, member),
+            folder=_folder(source, member.filename),
+        )
+        for member in sorted(members, key=lambda member: member.filename)
+        if not _is_clutter(member.filename)
+    ]
 
-    def _scratch(self) -> Path:
-        if self.folder is None:
-            self.folder = Path(self.stack.enter_context(tempfile.TemporaryDirectory()))
-        return Path(tempfile.mkdtemp(dir=self.folder))
+
+def _salvage(source: Source, path: Path, context: Context) -> list[Source]:
+    members = list(salvage.members(path, context.scratch.new_folder(), context.scratch.count))
+    if not members or any(name.startswith("xl/") for name, _ in members):
+        raise RefusedFile(DAMAGED_ZIP)
+    context.note(salvage.CUT_SHORT)
+    return _unpacked(source, members)
+
+
+def _unpacked(archive: Source, members: Iterable[tuple[str, Path]]) -> list[Source]:
+    return [
+        replace(archive.derived(file, _base(name)), folder=_folder(archive, name))
+        for name, file in sorted(members)
+        if not _is_clutter(name)
+    ]
 
 
 def _files(path: Path) -> Iterator[Path]:
@@ -144,6 +177,10 @@ def _parts(name: str) -> tuple[str, ...]:
 
 def _base(name: str) -> str:
     return "".join(_parts(name)[-1:])
+
+
+def _folder(archive: Source, name: str) -> str:
+    return f"{archive.folder}/{archive.name}{IN_ARCHIVE}" + "/".join(_parts(name)[:-1])
 
 
 def _is_clutter(name: str) -> bool:

@@ -18,7 +18,7 @@ MAX_COLUMNS = 256
 MAX_OTHER_BYTES = limits.MAX_WORKBOOK_BYTES // 8
 
 
-def sheets(archive: zipfile.ZipFile, path: Path, name: str, folder: Path) -> list[Source]:
+def sheets(archive: zipfile.ZipFile, path: Path, source: Source, folder: Path) -> list[Source]:
     import openpyxl  # Slow to load, and seldom needed.
 
     sizes = {member.filename: member.file_size for member in archive.infolist()}
@@ -35,7 +35,7 @@ def sheets(archive: zipfile.ZipFile, path: Path, name: str, folder: Path) -> lis
         raise
     except Exception:  # openpyxl has no error of its own for a damaged file.
         raise RefusedFile("The workbook is damaged; save it again, or as CSV.") from None
-    return [Source.on_disk(file, name) for file in sorted(folder.iterdir())]
+    return [source.derived(file) for file in sorted(folder.iterdir())]
 
 
 def _write(rows: Iterable[tuple[object, ...]], path: Path) -> None:

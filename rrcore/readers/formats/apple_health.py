@@ -1,14 +1,15 @@
 """Apple Health: the watch's own respiratory rates, among gigabytes of other records.
 
-Real exports have broken DTDs and control characters, which stop any XML parser. So the text is searched
-for the few records that matter, and only those are parsed. No DTD is read and no entity is resolved.
+Real exports have broken DTDs, control characters and spaces in the names of attributes, which stop any XML
+parser. So the text is searched for the few records that matter. No DTD is read and no entity is resolved.
 """
 
 import re
 from collections.abc import Iterator
 
-from defusedxml import ElementTree
+import numpy as np
 
+from rrcore.errors import RefusedFile
 from rrcore.readers import limits
 from rrcore.readers.clocks import dates
 from rrcore.readers.clocks.times import Clock, from_spelled
@@ -23,15 +24,15 @@ FORMAT = "apple_health"
 TYPE = "HKQuantityTypeIdentifierRespiratoryRate"
 PER_MINUTE = {"count/min": 1, "count/s": 60, "count/hr": 1 / 60}
 MAX_TAG_CHARS = 65_536
+DAMAGED_RECORDS = "Some damaged records were left out."
 MISSING = (
     "This Apple Health export holds no respiratory rate; an Apple Watch records it during sleep, "
     "with sleep tracking switched on."
 )
 
-_TAG = re.compile(r"""<Record(?:\s+[\w:.-]+\s*=\s*(?:"[^"]*"|'[^']*'))+""")
+_ATTRIBUTE = re.compile(r"""\s++([^=<>"'\s][^=<>"']*+)=\s*+(?:"([^"]*+)"|'([^']*+)')""")
+_TAG = re.compile(rf"<Record(?:{_ATTRIBUTE.pattern})++")
 _COMMENT = re.compile(r"<!--[^!]*?-->")
-# None of the attributes that we need holds any of these.
-_ILLEGAL = re.compile(r"[&\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def recognises(head: Head) -> bool:
@@ -52,8 +53,13 @@ def _rates(source: Source, context: Context) -> list[DeviceRate]:
     spelled = dates.SpelledTimes()
     spelled.add(stamps)
     times = from_spelled(spelled, context)
-    if times.clock is not Clock.UTC:
-        return []
+    if values and (times.clock is not Clock.UTC or np.isnan(times.seconds).all()):
+        raise RefusedFile(
+            "This Apple Health export holds respiratory rates, but their dates cannot be read; "
+            "set the iPhone to 24-hour time and the Gregorian calendar, and export it again."
+        )
+    if np.isnan(times.seconds[::2]).any():
+        context.note(DAMAGED_RECORDS)
     spans = times.seconds.reshape(-1, 2).tolist()
     return [
         rate
@@ -87,10 +93,9 @@ def _records_in(block: str, context: Context) -> Iterator[dict[str, str]]:
         end = max(tag.end() if tag else 0, found + len(TYPE))
         if not tag or tag.end() < found:
             continue
-        try:
-            record = ElementTree.fromstring("<" + _ILLEGAL.sub("", tag[0][1:]).replace("<", "") + "/>").attrib
-        except ElementTree.ParseError:
-            context.note("Some damaged records were left out.")
+        record = {name.strip(): double or single for name, double, single in _ATTRIBUTE.findall(tag[0])}
+        if record.get("type") == TYPE and "value" not in record:
+            context.note(DAMAGED_RECORDS)
             continue
         if record.get("type") == TYPE:
             yield record

@@ -62,10 +62,19 @@ def _layout(table: Table) -> Layout | None:
             for c, cell in enumerate(table.rows[below])
             if c in starts and (fs := _number(cell)) in RATES
         }
-        if rates and len(used := starts if len(starts) == 3 else rates) in (1, 3):
+        if (
+            rates
+            and not _is_bangle(table.rows[top:])
+            and len(used := starts if len(starts) == 3 else rates) in (1, 3)
+        ):
             first = next(iter(rates))
             return Layout(replace(table, first=below + 1), list(used), starts[first], rates[first])
     return None
+
+
+def _is_bangle(rows: list[list[str]]) -> bool:
+    """It writes a start above whole numbers, each with a comma. The first may look like a rate."""
+    return all(len(row) == 2 and not row[1] and row[0].lstrip("-").isdigit() for row in rows[:50] if any(row))
 
 
 def _number(cell: str) -> float:

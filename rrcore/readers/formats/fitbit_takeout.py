@@ -1,10 +1,12 @@
 """Fitbit, from Google Takeout: one average rate per night, repeated in up to four families of files."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
-from rrcore.readers.clocks.times import DAY, Clock, from_wall
+from rrcore.readers.clocks import zones
+from rrcore.readers.clocks.times import DAY, Clock
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context
 from rrcore.readers.streams import rates
@@ -34,7 +36,11 @@ def read(sources: list[Source], context: Context) -> Recording:
         families[name, clock].append(night)
     (_, clock), nights = max(families.items(), key=lambda item: len({n.start_s // DAY for n in item[1]}))
     if clock is Clock.LOCAL and context.options.zone:
-        nights, clock = [_in_zone(night, context) for night in nights], Clock.UTC
+        starts = zones.each_to_utc(
+            np.array([night.start_s for night in nights]), context.options.zone
+        ).tolist()
+        nights = [replace(n, start_s=start, end_s=start + 1) for n, start in zip(nights, starts, strict=True)]
+        clock = Clock.UTC
     elif clock is Clock.UTC and nights:
         context.note(
             "Fitbit sometimes marks local times as UTC, so these nights may be timed a few hours off."
@@ -43,7 +49,13 @@ def read(sources: list[Source], context: Context) -> Recording:
 
 
 def _layout(table: Table) -> Table | None:
-    return table.headed_where(lambda keys: "timestamp" in keys and not keys.isdisjoint(FAMILIES))
+    found = table.headed_where(lambda keys: "timestamp" in keys and not keys.isdisjoint(FAMILIES))
+    if found and set(found.keys) & set(FAMILIES) == {"breathsperminute"}:
+        # Anybody may use that name, but only Fitbit's rows are all at midnight.
+        stamps = found.cells(found.keys.index("timestamp"))
+        if any(re.search(r"[T ](?!00:00|0:00|12:00(:00)? ?AM)\d\d?:\d\d|^\d{9}", stamp) for stamp in stamps):
+            return found if "datasource" in found.keys else None
+    return found
 
 
 def _nights(source: Source, context: Context) -> list[tuple[str, Clock, DeviceRate]]:
@@ -62,8 +74,3 @@ def _nights(source: Source, context: Context) -> list[tuple[str, Clock, DeviceRa
         for start, value in zip(seconds.tolist(), values.tolist(), strict=True)
         for night in rates.rate(start, value, RateKind.NIGHTLY)
     ]
-
-
-def _in_zone(night: DeviceRate, context: Context) -> DeviceRate:
-    start = float(from_wall(np.array([night.start_s]), replace(context, notes=[])).seconds[0])
-    return replace(night, start_s=start, end_s=start + 1)

@@ -50,9 +50,9 @@ def _streams(source: Source, context: Context) -> list[Stream]:
             )
             for stream in grid.even(times, -_levelled(light)[:, None], context):
                 found.append((table.label(column), stream))
-                flagged += [stream] * unreliable
+                flagged += [table.label(column)] * unreliable
         pulses = channels.clearest(found, context)
-        if any(pulse in flagged for pulse in pulses):
+        if any(pulse.label in flagged for pulse in pulses):
             context.note("Samples that the watch marked as unreliable were left out.")
         return pulses
     if motion := table.find_all("x", "y", "z"):

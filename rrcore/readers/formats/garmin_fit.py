@@ -19,6 +19,7 @@ FIELDS = {
     "record": (RateKind.EXERCISE, ("enhanced_respiration_rate", "respiration_rate")),
     "respiration_rate": (RateKind.SPOT, ("respiration_rate",)),
 }
+CHECKSUM_BYTES = 2
 MISSING = "This Garmin file holds no respiratory rate; send an activity or wellness file that recorded it."
 DAMAGED = "The Garmin file is damaged; export it again."
 
@@ -42,7 +43,7 @@ def _samples(source: Source, context: Context) -> list[Sample]:
     import fitdecode  # Slow to load, and seldom needed.
 
     limits.check_bytes(source.size, limits.MAX_FIT_BYTES, "A Garmin file")
-    content = io.BytesIO(source.head(source.size))
+    content = io.BytesIO(_without_padding(source.head(source.size)))
     samples: list[Sample] = []
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -54,6 +55,14 @@ def _samples(source: Source, context: Context) -> list[Sample]:
     except Exception:  # A damaged file raises more than fitdecode's own errors.
         raise RefusedFile(DAMAGED) from None
     return samples
+
+
+def _without_padding(content: bytes) -> bytes:
+    """Files may be chained, each giving its length. A watch can leave other bytes after the last."""
+    end = 0
+    while content[end + 8 : end + 12] == b".FIT":
+        end += content[end] + int.from_bytes(content[end + 4 : end + 8], "little") + CHECKSUM_BYTES
+    return content[:end]
 
 
 def _sample(message: Any) -> list[Sample]:

@@ -1,4 +1,4 @@
-"""Any CSV, TSV or workbook sheet with a pulse column, and perhaps times and acceleration."""
+"""Any table with a pulse column, and perhaps times and acceleration: text, a sheet, JSON or MATLAB arrays."""
 
 from dataclasses import replace
 
@@ -6,97 +6,114 @@ from rrcore.errors import AmbiguousFile, RefusedFile
 from rrcore.readers.clocks.grid import Stream
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context, NoSignal, no_waveform
-from rrcore.readers.streams import channels, sensors
+from rrcore.readers.streams import channels, rhythm, sensors
 from rrcore.readers.streams.assemble import assemble
-from rrcore.readers.tables import columns, roles, sampling
-from rrcore.readers.tables.table import HEADER_ROWS, Head, Table, is_value, table_of
+from rrcore.readers.tables import layout, preamble, reshaping, roles, sampling
+from rrcore.readers.tables.table import Head, Table, table_of
 from rrcore.recording import Recording
 
 FORMAT = "csv"
 MAX_TABLES_TO_ASK = 8
-NEEDED = "send the raw PPG file, such as BVP.csv from an Empatica E4"
+NEEDED = "send the raw PPG or BVP file, or a table of times and respiratory rates"
+WHICH_COLUMN = "Which column holds the pulse waveform (PPG)?"
 
 
 def recognises(head: Head) -> bool:
-    return _layout(head.table) is not None
+    return layout.find(head.table) is not None or reshaping.fits(head)
 
 
 def read(sources: list[Source], context: Context) -> Recording:
-    tables = [table_of(source, _layout) for source in sources]
+    tables = context.each(sources, _tables)
     pulses = [table for table in tables if roles.pulses(table, context.options.column)]
     if (len(tables) > 1 or context.beside_device) and not context.options.column:
         pulses = [table for table in pulses if not roles.is_bare(table)]
-    if not pulses:
-        raise _no_pulse_column(tables, context)
-    used = [table.source for table in tables if table in pulses or roles.motion(table)]
+    if pulses:
+        found = _each(pulses, context)
+    else:
+        pulses, found = _by_content(tables, context)
+    found += _each([table for table in tables if table not in pulses and roles.motion(table)], context)
     empty = NoSignal("The table has too few readable rows of time and pulse; export it again.")
-    return assemble(FORMAT, context.each(used, streams), context, empty)
+    return assemble(pulses[0].source.origin, found, context, empty)
 
 
 def streams(source: Source, context: Context, usual_fs: float | None = None) -> list[Stream]:
-    """The pulse and motion in one table. `usual_fs` stands in if nothing else gives a rate."""
-    table = table_of(source, _layout)
-    pulse, motion = roles.pulses(table, context.options.column), roles.motion(table)
-    wanted = pulse + motion
-    if not wanted:
+    """The pulse and motion in one file. `usual_fs` stands in if nothing else gives a rate."""
+    table = table_of(source, layout.find)
+    return _streams(table, roles.pulses(table, context.options.column), context, usual_fs)
+
+
+def may_hold_waveform(sources: list[Source]) -> bool:
+    tables = filter(None, (layout.find(Head(source).table) for source in sources))
+    return any(roles.pulses(table) or not sampling.is_slow(table) for table in tables)
+
+
+def _tables(source: Source, context: Context) -> list[Table]:
+    found = (layout.find(Head(each).table) for each in reshaping.tables(source, context))
+    return [table for table in found if table]
+
+
+def _each(tables: list[Table], context: Context) -> list[Stream]:
+    by_source = {table.source: table for table in tables}
+    return context.each(by_source, lambda source, _: _named_streams(by_source[source], context))
+
+
+def _named_streams(table: Table, context: Context) -> list[Stream]:
+    named = roles.pulses(table, context.options.column)
+    found = _streams(table, named, context)
+    others = [column for column in roles.could_be_pulse(table) if column not in named]
+    if named and others and not context.options.column and not _shows_pulse(found, rhythm.SOME):
+        trial = replace(context, notes=[])
+        if _shows_pulse(_streams(table, others[: channels.MAX_CHANNELS], trial), rhythm.CLEAR):
+            label = channels.quoted(table.label(named[0]))
+            question = f"{label} shows no pulse, but another column may. {WHICH_COLUMN}"
+            raise AmbiguousFile(question, "column", roles.choices(table), table.preview)
+    return found
+
+
+def _shows_pulse(found: list[Stream], score: float) -> bool:
+    return any(
+        stream.is_pulse and rhythm.of(stream.values[:, 0], stream.fs).at_best >= score for stream in found
+    )
+
+
+def _streams(table: Table, pulse: list[int], context: Context, usual_fs: float | None = None) -> list[Stream]:
+    motion = roles.motion(table)
+    if not pulse + motion:
         return []
     _check_width(table)
-    if time := roles.time(table):
-        times, values = columns.load_timed(table, time, wanted, context)
-    else:
-        times, values = None, columns.load(table, wanted, context)
-    lights = [
-        (table.label(column), stream)
-        for index, column in enumerate(pulse)
-        for stream in sampling.streams(table, times, values[:, index : index + 1], context, usual_fs)
-    ]
-    found = channels.clearest(lights, context)
+    times, values = sampling.load(table, pulse + motion, context)
+    found = sampling.pulse(table, pulse, times, values, context, usual_fs)
     if motion and not pulse:
         # A rate that the caller gives is that of the pulse, and a file of its own has another.
-        if not (usual_fs or sampling.shows_rate(times)):
+        if not (usual_fs or sampling.shows_rate(times) or preamble.rate(table, of_motion=True)):
             raise RefusedFile("The movement file has no usable times.")
         context = replace(context, options=replace(context.options, fs=None))
+        usual_fs = preamble.rate(table, of_motion=True) or usual_fs
     if motion:
         moves = sampling.streams(table, times, values[:, -3:], context, usual_fs)
         found += [sensors.in_g(stream, table.unit(motion[0])) for stream in moves]
     return found
 
 
-def _layout(table: Table) -> Table | None:
-    """The table under its header: the nearest row above the values that names what we look for."""
-    rows = table.rows
-    sample = [row for row in rows if any(row)][-20:]
-    width = max(map(len, sample), default=0)
-    valued = [
-        c for c in range(width) if sum(c < len(r) and is_value(r[c]) for r in sample) >= len(sample) / 2
-    ]
-    shares = (sum(c < len(row) and is_value(row[c]) for c in valued) for row in rows[: HEADER_ROWS + 1])
-    first = next((line for line, count in enumerate(shares) if count > len(valued) / 2), None)
-    above = [line for line in range(min(len(rows), 3) if first is None else first) if any(rows[line])]
-    headed = [table.under(line) for line in reversed(above)]
-    headed = [
-        found for found in headed if len(found.names) > max(valued, default=0) or roles.count(found) > 1
-    ]
-    best = max(headed, key=roles.count, default=None)
-    if best and roles.count(best):
-        return best
-    if first is None:
-        return None
-    named = [found for found in headed if all(found.names[column] for column in valued[1:])]
-    return named[0] if named else replace(table, first=first)
-
-
-def _no_pulse_column(tables: list[Table], context: Context) -> RefusedFile:
+def _by_content(tables: list[Table], context: Context) -> tuple[list[Table], list[Stream]]:
+    """With no column named as a pulse, the only one that could be is taken if it shows one."""
     # A device's export is full of other tables, and asking which column to use would mislead.
     few = len(tables) <= MAX_TABLES_TO_ASK and not context.beside_device
     for table in sorted(tables, key=lambda table: -table.source.size) if few else ():
         choices = roles.choices(table)
-        if choices and not (roles.heart_rate(table) and sampling.is_slow(table)):
-            question = "Which column holds the pulse waveform (PPG)?"
-            return AmbiguousFile(question, "column", choices, table.preview)
+        if not choices or (roles.heart_rate(table) and sampling.is_slow(table)):
+            continue
+        lone = [] if context.options.column else roles.nameless(table)
+        if lone and _shows_pulse(found := _streams(table, lone, context), rhythm.SOME):
+            context.note("No column is named as a pulse; the only one that could be shows one, and was used.")
+            return [table], found
+        raise AmbiguousFile(WHICH_COLUMN, "column", choices, table.preview)
     if any(roles.heart_rate(table) for table in tables):
-        return no_waveform("heart rate", NEEDED)
-    return no_waveform("movement" if any(map(roles.motion, tables)) else "a table", NEEDED)
+        is_e4 = any("bvp" in table.source.name.lower() for table in tables)
+        raise no_waveform("heart rate", "send the original BVP.csv" if is_e4 else NEEDED)
+    if not tables and context.left_out:
+        raise context.left_out[0]
+    raise no_waveform("movement" if any(map(roles.motion, tables)) else "a table", NEEDED)
 
 
 def _check_width(table: Table) -> None:

@@ -12,6 +12,7 @@ from rrcore.readers.clocks import grid, zones
 from rrcore.readers.clocks.grid import Stream
 from rrcore.readers.clocks.times import DAY, Clock, from_wall
 from rrcore.readers.context import Context, NoSignal, no_waveform
+from rrcore.readers.streams import channels
 from rrcore.recording import Recording
 from rrcore.signals import Array
 
@@ -79,14 +80,18 @@ def _pulses(streams: Sequence[Stream], context: Context, missing: NoSignal) -> l
         )
     first = pulses[0]
     undated = first.clock in (Clock.ELAPSED, Clock.COUNT)
-    if undated and any(s.start == first.start and not _same(s.values, first.values) for s in pulses[1:]):
+    # Undated streams are channels of one recording only if they are named as different ones.
+    labels = {stream.label for stream in pulses}
+    are_channels = len(labels) == len(pulses) and all(
+        abs(s.end - first.end) < channels.TOGETHER_S for s in pulses
+    )
+    if (
+        undated
+        and not are_channels
+        and any(s.start == first.start and not first.begins_like(s) for s in pulses)
+    ):
         raise RefusedFile("Several files hold a pulse but no date to order them by; send them one at a time.")
-    return pulses
-
-
-def _same(one: Array, other: Array) -> bool:
-    shared = min(len(one), len(other))
-    return np.array_equal(one[:shared], other[:shared], equal_nan=True)
+    return channels.one_at_a_time(pulses, context)
 
 
 def _join(streams: Sequence[Stream], start: float, end: float, context: Context) -> tuple[Array, float]:

@@ -5,6 +5,7 @@ the three green channels of a real Polar recording made its pulse no clearer, so
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rrcore.readers.clocks import grid
 from rrcore.readers.clocks.grid import Stream
@@ -18,12 +19,13 @@ from rrcore.signals import Array
 BETTER_TIMES, BETTER_BY = 1.1, 0.03
 MAX_CHANNELS = 12
 LABEL_CHARS = 40
+TOGETHER_S = 1.0
 
 
 def clearest(lights: Sequence[tuple[str, Stream]], context: Context) -> list[Stream]:
     """The best of these labelled streams, if there are any. The one that is usually best comes first."""
     if len(lights) < 2:
-        return [stream for _, stream in lights]
+        return [replace(stream, label=label) for label, stream in lights]
     longest = max(stream.end - stream.start for _, stream in lights)
     if longest < rhythm.BLOCK_S:
         return [lights[0][1]]
@@ -33,8 +35,22 @@ def clearest(lights: Sequence[tuple[str, Stream]], context: Context) -> list[Str
     ]
     best = next(n for n, score in enumerate(scores) if max(scores) <= BETTER_TIMES * score + BETTER_BY)
     label, stream = lights[best]
-    context.note(f"Of {len(lights)} channels, {quoted(label)} was used; no other shows a clearer pulse.")
-    return [stream]
+    which = quoted(label) if label else "one"
+    context.note(f"Of {len(lights)} channels, {which} was used; no other shows a clearer pulse.")
+    return [replace(stream, label=label)]
+
+
+def one_at_a_time(pulses: Sequence[Stream], context: Context) -> list[Stream]:
+    """Of streams that begin and end together, as when each light has a file, only the clearest."""
+    groups: list[list[Stream]] = []
+    for stream in sorted(pulses, key=lambda stream: stream.start):
+        first = groups[-1][0] if groups else None
+        together = first and max(stream.start - first.start, abs(stream.end - first.end)) < TOGETHER_S
+        if first and together and len(groups[-1]) < MAX_CHANNELS and not first.begins_like(stream):
+            groups[-1].append(stream)
+        else:
+            groups.append([stream])
+    return [s for group in groups for s in clearest([(each.label, each) for each in group], context)]
 
 
 def of_columns(

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -18,6 +19,10 @@ from rrcore.readers.tables.table import Table, split
 from rrcore.signals import Array
 
 CUT_SHORT = "A file was cut short; its last, incomplete row was left out."
+MAX_LABELS = 100
+
+Labels = dict[int, Counter[str]]
+"""For some columns, how many rows have each value. Loading fills them in."""
 
 
 def load(
@@ -26,22 +31,23 @@ def load(
     context: Context,
     fs: float | None = None,
     dtype: DTypeLike = np.float64,
+    labels: Labels | None = None,
 ) -> Array:
     """These columns, one row per sample, with NaN for one that is missing. `fs` bounds the time span."""
     rows = _Rows(table, len(columns), fs, dtype)
     blank = [np.empty(0, np.int64)]
-    for block, frame, marks in _frames(table, columns, context):
+    for block, frame, marks in _frames(table, columns, context, labels):
         first = rows.count
         blank.append(first + blanks.find(block, rows.add(frame, columns, marks)))
     return blanks.without_spacing(rows.values, np.concatenate(blank))
 
 
 def load_timed(
-    table: Table, time: Sequence[int], columns: Sequence[int], context: Context
+    table: Table, time: Sequence[int], columns: Sequence[int], context: Context, labels: Labels | None = None
 ) -> tuple[Times, Array]:
     """Like `load`, with each row's time from one column, or from a date column and a time column."""
     clock = TimeColumn(table, time)
-    values = _load_with(clock, table, columns, context)
+    values = _load_with(clock, table, columns, context, labels)
     return clock.finish(context), values
 
 
@@ -52,6 +58,13 @@ def load_as_written(
     clock = TimeColumn(table, time, days_apart=True)
     values = _load_with(clock, table, columns, context)
     return clock.as_written(context), values
+
+
+def text_blocks(table: Table, columns: Sequence[int], context: Context) -> Iterator[pd.DataFrame]:
+    """These columns as text, with "" for an empty cell."""
+    limits.check_packing(table.source.size, table.source.packed_size)
+    for block in _data_blocks(table, context):
+        yield _parse(block, table, dict.fromkeys(columns, "."), list(columns)).astype(object).fillna("")
 
 
 class _Rows:
@@ -84,22 +97,28 @@ class _Rows:
         return added
 
 
-def _load_with(clock: TimeColumn, table: Table, columns: Sequence[int], context: Context) -> Array:
+def _load_with(
+    clock: TimeColumn, table: Table, columns: Sequence[int], context: Context, labels: Labels | None = None
+) -> Array:
     rows = _Rows(table, len(columns), None, np.float64)
-    for _, frame, marks in _frames(table, [*columns, *clock.columns], context):
+    for _, frame, marks in _frames(table, [*columns, *clock.columns], context, labels):
         rows.add(frame, columns, marks)
         clock.add(frame)
     return rows.values
 
 
 def _frames(
-    table: Table, columns: Sequence[int], context: Context
+    table: Table, columns: Sequence[int], context: Context, labels: Labels | None
 ) -> Iterator[tuple[str, pd.DataFrame, dict[int, str]]]:
     """Each block of text, its cells, and the decimal mark of each column."""
     marks = {column: table.decimal(column) for column in columns}
     as_text = [column for column in columns if dates.are_packed(table.cells(column))]
+    labels = {column: counts for column, counts in (labels or {}).items() if column not in marks}
     for block in _data_blocks(table, context):
-        yield block, _parse(block, table, marks, as_text), marks
+        frame = _parse(block, table, dict.fromkeys(labels, ".") | marks, [*as_text, *labels])
+        for column, counts in labels.items():
+            counts.update(frame[column].value_counts().iloc[:MAX_LABELS].to_dict())
+        yield block, frame, marks
 
 
 def _check_rows(rows: float, fs: float | None) -> None:

@@ -36,8 +36,31 @@ TIME = [
         r".*(timestamp|datetime|unix|epoch).*",
         r"time|zeit|temps|tiempo|tijd",
         r"(time|elapsed).*(?<!zone)|.*time|(t|ts)(s|ms|us|ns)?|sec|secs|seconds|ms|millis|milliseconds|date|utc",
+        r"micros|microseconds|us|usec|msec|millisec|nanos|second|uptime[a-z]*|.*ticks?(count)?|datenum",
     )
 ]
+# The part of a second that goes with a column of whole ones, and how many of it make a second.
+FRACTIONS = {
+    re.compile(rf"(time|timestamp|stamp|ts|t)?({names})"): per_second
+    for names, per_second in (
+        ("ms|msecs?|millis?|millisec(ond)?s?", 1e3),
+        ("us|usecs?|micros?|microsec(ond)?s?", 1e6),
+        ("ns|nsecs?|nanos?|nanosec(ond)?s?", 1e9),
+    )
+}
+RESPIRATORY_RATE = re.compile(
+    r"(avg|average|mean|nightly|sleep|daily|value)*"
+    r"((resp|respiration|respiratory|breath|breathing)rate|breaths?(per)?min(ute)?|respirations?|averagebreath"
+    r"|atemfrequenz|fr[ée]quencerespiratoire|fre[cq]u[eê]n[cz]i?arespirat[oó]ria|ademhalingsfrequentie|rr|br|resp)"
+    r"(avg|average|mean|value|rate|[br]r?pm|permin(ute)?|countmin|breaths?(per)?min(ute)?)*"
+)
+OTHER_SIGNAL = re.compile(
+    r".*(e[cekmo]g|eda|gsr|temp|resp|flow|thor|abdo|chest|snor|sound|press|abp|cvp|co2|s[ap]o2|gyr|mag|acc|mark|event|batt).*"
+    r"|i{1,3}|av[rlf]|v\d?|m[cl]l?[1i]*|art|pap|icp"
+)
+NAMELESS = re.compile(
+    r"|(raw|sensor|adc|analog)?(values?|data|signal|sig|raw|adc|analog|reading|waveform)|a\d"
+)
 OTHER_SENSOR = re.compile(r"(?i)gyr|magn|orient|rotat")
 BEATS_PER_MINUTE = (25, 250)
 # A waveform changes from one row to the next more often than this.
@@ -50,7 +73,9 @@ def pulses(table: Table, chosen: str | None = None) -> list[int]:
     """The column that the caller chose, by name or number, or else those named like a pulse, best first."""
     if chosen:
         column = _chosen(table, chosen)
-        return [] if column is None else [column]
+        # The same number, in the file of motion that comes with it, is an axis.
+        by_number = chosen not in table.names and chosen.isdecimal()
+        return [] if column is None or (by_number and column in motion(table)) else [column]
     named = [c for pattern in PULSE for c, name in enumerate(table.keys) if pattern.fullmatch(name)]
     if named := [column for column in dict.fromkeys(named) if not _is_derived(table, column)]:
         # A setting or an unused light can be named like the pulse too.
@@ -59,6 +84,40 @@ def pulses(table: Table, chosen: str | None = None) -> list[int]:
     if len(unnamed) == 1 and (is_bare(table) or (_file_names_pulse(table) and not heart_rate(table))):
         return unnamed
     return []
+
+
+def names_pulse(name: str) -> bool:
+    plain = key(name)
+    return any(pattern.fullmatch(plain) for pattern in PULSE) and not NOT_WAVEFORM.search(plain)
+
+
+def signal_in(words: str) -> str:
+    """Which signal a name or path speaks of: "ppg", "acc", some "other", or none."""
+    if re.search(r"(?i)ppg|bvp|pleth|(?<![a-z])(green|ir|red)(?![a-z])", words):
+        return "ppg"
+    if re.search(r"(?i)(?<![a-z])acc(el\w*|[xyz]|fs)?(?![a-z])", words):
+        return "acc"
+    return "other" if re.search(r"(?i)(?<![a-z])(e[cekm]g|eda|gsr|temp|resp|co2|gyr|abp)", words) else ""
+
+
+def names_signal(name: str) -> bool:
+    return bool(signal_in(name) or names_pulse(name) or RESPIRATORY_RATE.fullmatch(key(name)))
+
+
+def could_be_pulse(table: Table) -> list[int]:
+    keys = [*table.keys, *[""] * table.width]
+    others = (c for c in unknown(table) if not OTHER_SIGNAL.fullmatch(keys[c]))
+    return [c for c in others if not NOT_WAVEFORM.search(keys[c]) and _changes(table, c) > STEADY]
+
+
+def nameless(table: Table) -> list[int]:
+    """The only unknown column, if its name says nothing. A program's name for its one array seldom does."""
+    found = unknown(table)
+    if len(found) != 1:
+        return []
+    if table.source.origin != "csv":
+        return could_be_pulse(table)
+    return found if found[0] >= len(table.keys) or NAMELESS.fullmatch(table.keys[found[0]]) else []
 
 
 def is_bare(table: Table) -> bool:
@@ -77,6 +136,10 @@ def time(table: Table) -> list[int]:
     found = [c for c in named if _holds_values(table, c)] + spelled
     if not found and table.width > 1:
         found = [c for c in range(table.width) if _holds_unix_time(table, c)]
+    if not found and not table.names and table.width > 1 and _counts_evenly(table, 0):
+        found = [0]
+    # A column of milliseconds may be only the fraction of another.
+    found.sort(key=lambda column: column in _fractions(table) and not _holds_unix_time(table, column))
     days = [c for c in spelled if ":" not in _middle_cell(table, c)]
     hours = [c for c in spelled if re.match(r"\d\d?:\d\d", _middle_cell(table, c))]
     if days and hours:
@@ -84,6 +147,19 @@ def time(table: Table) -> list[int]:
     found = [c for c in found if c not in days]
     dated = [c for c in found if _holds_unix_time(table, c) or (c in spelled and c not in hours)]
     return (dated or found)[:1]
+
+
+def fraction(table: Table, time: list[int]) -> tuple[int, float] | None:
+    """A column that may hold the fraction of the time's whole seconds, and how many of it make one."""
+    found = [
+        pair for pair in _fractions(table).items() if pair[0] not in time and _holds_numbers(table, pair[0])
+    ]
+    return found[0] if found else None
+
+
+def _fractions(table: Table) -> dict[int, float]:
+    pairs = ((column, pattern) for column in range(len(table.keys)) for pattern in FRACTIONS)
+    return {column: FRACTIONS[pattern] for column, pattern in pairs if pattern.fullmatch(table.keys[column])}
 
 
 def motion(table: Table) -> list[int]:
@@ -117,10 +193,18 @@ def unknown(table: Table) -> list[int]:
     """The columns of numbers that could be anything."""
     taken = {*time(table), *motion(table)}
     for column, name in enumerate(table.keys):
-        if COUNTER.fullmatch(name) or any(pattern.fullmatch(name) for pattern in TIME):
+        if COUNTER.fullmatch(name) or any(pattern.fullmatch(name) for pattern in [*TIME, *FRACTIONS]):
             taken.add(column)
     numeric = (c for c in range(table.width) if c not in taken and _holds_numbers(table, c))
-    return [c for c in numeric if not (_holds_unix_time(table, c) or _is_heart_rate(table, c))]
+    return [
+        c
+        for c in numeric
+        if not (
+            _holds_unix_time(table, c)
+            or _is_heart_rate(table, c)
+            or (not table.names and table.width > 1 and _counts_evenly(table, c))
+        )
+    ]
 
 
 def choices(table: Table) -> tuple[tuple[str, str], ...]:
@@ -152,26 +236,38 @@ def _is_heart_rate(table: Table, column: int) -> bool:
     if table.unit(column) in ("bpm", "count/min", "/min"):
         return True
     if name == "hr":
-        values = _values(table, column)
-        return sum(value > high for value in values) <= len(values) / 2
+        found = values(table, column)
+        return sum(value > high for value in found) <= len(found) / 2
     # With no times to show a slow rate, it is the level that tells: BVP swings around zero.
     as_bvp = table.width == 1 and "bvp" in table.source.name.lower()
     if as_bvp or (name == "pulse" and _changes(table, column) <= STEADY):
-        values = _values(table, column)
-        return bool(values) and all(low <= value <= high for value in values)
+        found = values(table, column)
+        return bool(found) and all(low <= value <= high for value in found)
     return bool(HEART_RATE.fullmatch(name))
 
 
-def _values(table: Table, column: int) -> list[float]:
+def values(table: Table, column: int) -> list[float]:
     decimal = table.decimal(column)
-    values = (numbers.number(cell, decimal) for cell in table.cells(column))
-    return [value for value in values if not math.isnan(value)]
+    found = (numbers.number(cell, decimal) for cell in table.cells(column))
+    return [value for value in found if not math.isnan(value)]
+
+
+def is_mostly_values(row: list[str]) -> bool:
+    return sum(map(is_value, row[:16])) > sum(map(bool, row[:16])) / 3
 
 
 def _changes(table: Table, column: int) -> float:
     """The share of the first values that differ from the one before."""
-    values = _values(table, column)
-    return sum(one != other for one, other in pairwise(values)) / max(1, len(values))
+    found = values(table, column)
+    return sum(one != other for one, other in pairwise(found)) / max(1, len(found))
+
+
+def _counts_evenly(table: Table, column: int) -> bool:
+    steps = sorted(later - earlier for earlier, later in pairwise(values(table, column)))
+    if len(steps) < 50:
+        return False
+    low, high = steps[len(steps) // 20], steps[-len(steps) // 20]
+    return low > 0 and high <= 2 * low
 
 
 def _middle_cell(table: Table, column: int) -> str:

@@ -6,11 +6,14 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, TypeVar, cast
 
 from rrcore.errors import RefusedFile
 from rrcore.readers.clocks import dates
 from rrcore.readers.containers.source import Source
 from rrcore.readers.tables import numbers, text
+
+T = TypeVar("T")
 
 ONE_COLUMN = "\x1f"
 HEAD_ROWS = 300
@@ -21,6 +24,9 @@ PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_CHARS = 6, 16, 40
 _DECLARATION = re.compile(r'"?sep=(\\t|.)', re.IGNORECASE)
 _BRACKETS = re.compile(r"[\[(](.*)[\])]")
 _TIME = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
+_REMARK = re.compile(
+    r"(?i)[#%]|(?!jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun)[a-z]{2}"
+)
 _COMMA_NUMBER = re.compile(r"\s*[-−]?[\d.\xa0\u202f]+(,\d+([eE][-+]?\d+)?)?\s*")
 
 
@@ -31,7 +37,9 @@ def key(name: str) -> str:
 
 
 def is_value(cell: str) -> bool:
-    return numbers.is_number(cell) or bool(len(cell) < 64 and _TIME.search(dates.with_colons(cell)))
+    if numbers.is_number(cell):
+        return True
+    return bool(len(cell) < 64 and _TIME.search(dates.with_colons(cell)) and not _REMARK.match(cell))
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,15 +140,26 @@ class Head:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.raw = source.head(text.HEAD_BYTES)
+        self._remembered: dict[object, Any] = {}
+
+    def remembered(self, work: Callable[["Head"], T]) -> T:
+        """What `work` makes of this, done once however many readers ask."""
+        if work not in self._remembered:
+            self._remembered[work] = work(self)
+        return cast(T, self._remembered[work])
 
     @cached_property
     def text(self) -> str:
         return text.decode(self.raw) or ""
 
     @cached_property
+    def is_markup(self) -> bool:
+        return bool(re.match(r'\s*(<[?!\w]|\{|\[\s*[\[{"\]])', self.text))
+
+    @cached_property
     def table(self) -> Table:
         """Has no rows if the file is binary, markup or JSON."""
-        if re.match(r'\s*(<[?!\w]|\{|\[\s*[\[{"\]])', self.text):
+        if self.is_markup:
             return Table(self.source, ONE_COLUMN, [])
         lines = self.text.split("\n")
         if len(self.raw) == text.HEAD_BYTES or not lines[-1]:

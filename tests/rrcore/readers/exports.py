@@ -1,12 +1,18 @@
 """Writes one known signal in each device's layout, so that a test can compare what comes back."""
 
+import json
+import sqlite3
 import struct
+import tarfile
 import zipfile
+import zlib
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import edfio
 import fastavro
 import numpy as np
+import scipy.io
 from fitdecode.utils import compute_crc
 
 START = datetime(2024, 3, 15, 13, 0, tzinfo=UTC)
@@ -63,6 +69,27 @@ def zipped(path, members, compression=zipfile.ZIP_DEFLATED):
     with zipfile.ZipFile(path, "w", compression) as archive:
         for name, content in members.items():
             archive.writestr(zipfile.ZipInfo(name), content, compression)
+    return path
+
+
+def tarred(path, files, mode="w:gz"):
+    with tarfile.open(path, mode) as archive:
+        for file in files:
+            archive.add(file, f"Takeout/{file.name}")
+    return path
+
+
+def zipped_by_windows(path, file):
+    """A zip whose one member is packed by Deflate64."""
+    import inflate64
+
+    content, deflater = file.read_bytes(), inflate64.Deflater()
+    packed = deflater.deflate(content) + deflater.flush()
+    stored = bytearray(zipped(path, {file.name: packed}, zipfile.ZIP_STORED).read_bytes())
+    for method_at in (8, stored.rindex(b"PK\x01\x02") + 10):
+        struct.pack_into("<H", stored, method_at, 9)
+        struct.pack_into("<III", stored, method_at + 6, zlib.crc32(content), len(packed), len(content))
+    path.write_bytes(stored)
     return path
 
 
@@ -305,7 +332,139 @@ def garmin(folder, hundredths=(2450, 0xFFFF, 2575), *, wellness=False):
     return [path]
 
 
+def opensignals(folder, seconds=8, *, keep=lambda t: True, sensor="BVP"):
+    """A BITalino, whose counter wraps at 16."""
+    board = {"sampling rate": 100, "date": "2024-3-15", "time": "13:0:0.0", "label": ["A1", "A2"]}
+    board |= {"column": ["nSeq", "I1", "A1", "A2"], "sensor": ["EDA", sensor]}
+    head = ["# OpenSignals Text File Format", f"# {json.dumps({'20:16:02': board})}", "# EndOfHeader"]
+    times = enumerate(ticks(seconds, 100))
+    rows = [f"{n % 16}\t0\t300\t{512 + 200 * pulse(t):.0f}\t" for n, t in times if keep(t)]
+    return [write(folder / "opensignals.txt", head + rows)]
+
+
+def biopac(folder, seconds=8):
+    head = [
+        "a.acq",
+        "20 msec/sample",
+        "2 channels",
+        "EDA - GSR100C",
+        "microsiemens",
+        "PPG - PPG100C",
+        "Volts",
+    ]
+    head += ["sec\tCH1\tCH2\t", f"\t{50 * seconds}\t{50 * seconds}\t"]
+    return [write(folder / "a.txt", head + [f"{t:g}\t5.01\t{pulse(t):.4f}\t" for t in ticks(seconds, 50)])]
+
+
+def wfdb(folder, seconds=8, *, name="rec", start=" 13:00:00 15/03/2024", since=0.0):
+    times = ticks(seconds, 100, since)
+    folder.mkdir(exist_ok=True)
+    np.column_stack([50 * noise(times), 1000 * pulse(times)]).astype("<i2").tofile(folder / f"{name}.dat")
+    signals = [f"{name}.dat 16 1000/mV 16 0 0 0 0 {label}" for label in ("II", "PLETH")]
+    header = write(folder / f"{name}.hea", [f"{name} 2 100 {len(times)}{start}", *signals])
+    return [header, folder / f"{name}.dat"]
+
+
+def matlab(folder, variables=None, **options):
+    variables = variables or {"rec": {"ppg": pulse(ticks(8, 25)), "fs": 25, "notes": ["a", "b"]}}
+    scipy.io.savemat(folder / "a.mat", variables, **options)
+    return [folder / "a.mat"]
+
+
+def json_arrays(folder):
+    times = ticks(8, 25)
+    content = {"start": START.isoformat(), "ppg_fs": 25, "ppg": pulse(times).round(3).tolist()}
+    content |= {"acc_fs": 10, "acc": motion(ticks(8, 10)).round(3).tolist()}
+    return [write(folder / "a.json", [json.dumps(content)])]
+
+
+def serial_log(folder):
+    rows = (f"{wall(t, '%H:%M:%S.%f')} -> IR={9000 + 90 * pulse(t):.0f}, BPM=72.5" for t in ticks(8, 25))
+    return [write(folder / "log.txt", rows)]
+
+
+def packet_lists(folder):
+    packets = (pulse(ticks(1, 25, second)).round(3).tolist() for second in range(8))
+    return [
+        write(folder / "log.csv", ["time,ppg", *(f'{UNIX + n:.0f},"{p}"' for n, p in enumerate(packets))])
+    ]
+
+
+def tagged_rows(folder):
+    events = [(t, f"E4_Bvp {UNIX + t:.4f} {50 * pulse(t):.2f}") for t in ticks(8, 64)]
+    events += [(t, f"E4_Gsr {UNIX + t:.4f} 1.2") for t in ticks(8, 4)]
+    for t in ticks(8, 32):
+        events += [(t, "E4_Acc {:.4f} {:.0f} {:.0f} {:.0f}".format(UNIX + t, *64 * motion([t])[0]))]
+    return [write(folder / "stream.txt", ["R device_subscribe bvp OK", *(row for _, row in sorted(events))])]
+
+
+def night(day, spelling="%Y-%m-%d %H:%M:%S", hours=0):
+    """The start and end of a sleep of eight hours from `START`, on a clock that is `hours` ahead of UTC."""
+    return [wall(86_400 * day + 3600 * (hours + since), spelling) for since in (0, 8)]
+
+
+def whoop(folder):
+    """Newest first, with a day without sleep, and a journey between the two nights."""
+    rows = [
+        "Cycle start time,Cycle timezone,Sleep onset,Wake onset,Respiratory rate (rpm),Nap",
+        f"{night(2)[0]},UTCZ,,,,",
+        "{0},UTC-05:00,{0},{1},16.5,false".format(*night(1, hours=-5)),
+        "{0},UTC+01:00,{0},{1},14.5,false".format(*night(0, hours=1)),
+    ]
+    return [write(folder / "sleeps.csv", rows)]
+
+
+def samsung(folder):
+    rows = [
+        "{},{},{},UTC-0400,{},".format(*night(day, "%Y-%m-%d %H:%M:%S.%f"), 14.5 + 2 * day, day)
+        for day in (0, 1)
+    ]
+    head = [
+        "com.samsung.health.respiratory_rate,6307003,3",
+        "start_time,end_time,average,time_offset,is_outlier",
+    ]
+    return [write(folder / "a.csv", head + rows)]
+
+
+def rate_table(folder):
+    rows = [f"{wall(600 * n)}Z,{70 + n},{14.5 + n}" for n in range(5)]
+    return [write(folder / "vitals.csv", ["time,heart rate,respiratory rate", *rows])]
+
+
+def garmin_sleep(folder):
+    names = (
+        "sleepStartTimestampGMT",
+        "sleepEndTimestampGMT",
+        "averageRespiration",
+        "sleepWindowConfirmationType",
+    )
+    found = (
+        (14.5, "ENHANCED_CONFIRMED"),
+        (16.5, "AUTO_CONFIRMED"),
+        (30, "OFF_WRIST"),
+        (-1, "MANUALLY_CONFIRMED"),
+    )
+    nights = [
+        dict(zip(names, (*night(day, "%Y-%m-%dT%H:%M:%S.0"), *rest), strict=True))
+        | {"scores": {"overall": 7}}
+        for day, rest in enumerate(found)
+    ]
+    return [write(folder / "a.json", [json.dumps([{"retro": False}, *nights], indent=1)])]
+
+
+def health_connect(folder, table="respiratory_rate_record_table"):
+    with closing(sqlite3.connect(folder / "a.db")) as database, database:
+        database.execute("PRAGMA page_size = 512")
+        database.execute(f"CREATE TABLE {table} (uuid BLOB, time INTEGER, zone_offset INTEGER, rate REAL)")
+        rows = [(b"\xff", 1000 * (UNIX + 600 * n), 3600, 14.5 + n) for n in (1, 0)]
+        database.executemany(f"INSERT INTO {table} VALUES (?, ?, ?, ?)", rows)
+    return [folder / "a.db"]
+
+
 TEXT_WRITERS = (
+    whoop,
+    samsung,
+    rate_table,
     plain,
     e4,
     polar,
@@ -318,4 +477,6 @@ TEXT_WRITERS = (
     apple,
     fitbit,
 )
-BINARY_WRITERS = (embraceplus, edf, garmin)
+# Text that no spreadsheet would save again.
+LOG_WRITERS = (opensignals, biopac, json_arrays, serial_log, packet_lists, tagged_rows, garmin_sleep)
+BINARY_WRITERS = (embraceplus, edf, garmin, wfdb, matlab, health_connect)

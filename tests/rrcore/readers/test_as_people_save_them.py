@@ -61,14 +61,17 @@ def assert_same_after(change, paths):
 
     again = read(paths)
 
-    assert (again.format, again.start, again.notes) == (clean.format, clean.start, ())
+    assert (again.format, again.start, again.notes) == (clean.format, clean.start, clean.notes)
     assert (again.duration_s, again.device_rates) == (pytest.approx(clean.duration_s), clean.device_rates)
     for name in ("ppg", "acc") if clean.ppg is not None else ():
+        if getattr(clean, name) is None:
+            assert getattr(again, name) is None
+            continue
         np.testing.assert_allclose(getattr(again, name), getattr(clean, name), atol=1e-4)
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
-@pytest.mark.parametrize("writer", exports.TEXT_WRITERS)
+@pytest.mark.parametrize("writer", exports.TEXT_WRITERS + exports.LOG_WRITERS)
 def test_another_encoding_or_line_ending_changes_nothing(tmp_path, writer, encoding):
     assert_same_after(ENCODINGS[encoding], writer(tmp_path))
 

@@ -38,6 +38,14 @@ def e4_zip(folder):
     return [exports.zipped(folder / "e4.zip", {path.name: path.read_bytes() for path in exports.e4(folder)})]
 
 
+def tgz(folder):
+    return [exports.tarred(folder / "e4.tgz", exports.e4(folder))]
+
+
+def deflate64_zip(folder):
+    return [exports.zipped_by_windows(folder / "e4.zip", exports.e4(folder)[0])]
+
+
 def spelled_dates(folder):
     return exports.plain(folder, stamp=lambda t: exports.wall(t, "%d/%m/%Y %H:%M:%S.%f"))
 
@@ -84,7 +92,17 @@ def assert_sound(recording):
 
 @pytest.mark.parametrize(
     "writer",
-    [*exports.TEXT_WRITERS, *exports.BINARY_WRITERS, e4_zip, spelled_dates, uncompressed_avro, workbook],
+    [
+        *exports.TEXT_WRITERS,
+        *exports.LOG_WRITERS,
+        tgz,
+        deflate64_zip,
+        *exports.BINARY_WRITERS,
+        e4_zip,
+        spelled_dates,
+        uncompressed_avro,
+        workbook,
+    ],
 )
 @settings(max_examples=EXAMPLES, derandomize=True, database=None, deadline=None)
 @given(data=st.data())

@@ -5,7 +5,7 @@ import pytest
 
 from rrcore import RefusedFile, read
 from tests import needs
-from tests.rrcore.readers.exports import apple, e4, write
+from tests.rrcore.readers.exports import apple, e4, wall, write
 
 
 @pytest.mark.parametrize(
@@ -14,9 +14,11 @@ from tests.rrcore.readers.exports import apple, e4, write
         (b"", "empty"),
         (b"%PDF-1.7\n\0\0\0", "PDF"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\0", "picture"),
-        (b"\x1f\x8b\x08\0\0\0\0", "not a zip"),
+        (b"\x1f\x8b\x08\0\0\0\0", "archive is damaged"),
+        (b"7z\xbc\xaf\0\0\0", "not a zip"),
+        (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "option -v7"),
         (b"Dear nurse,\nhere is my watch.\n", "not a format"),
-        (b'{"ppg": [1, 2, 3]}', "not a format"),
+        (b'{"steps": 3}', "not a format"),
         (b'[{"dateTime": "01/02/24", "value": {"bpm": 72}}]', "heart rate but no pulse waveform"),
         (b"timestamp,ppg\n", "too few readable rows"),
     ],
@@ -26,6 +28,35 @@ def test_a_file_that_is_no_recording_is_named_for_what_it_is(tmp_path, content, 
 
     with pytest.raises(RefusedFile, match=cause):
         read(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "lines", "device"),
+    [
+        (
+            "a.csv",
+            ["com.samsung.shealth.tracker.heart_rate,63,3", "time,heart_rate", f"{wall(0)},70,"],
+            "Samsung",
+        ),
+        ("com.samsung.health.weight.2024.csv", ["start_time,weight", f"{wall(0)},70"], "Samsung"),
+        ("workouts.csv", ["Cycle start time,Strain", f"{wall(0)},7"], "Whoop"),
+        ("oura_2024_trends.csv", ["date,Sleep Score", "2024-03-15,70"], "Oura"),
+        ("raw_sleep-monitor_hr.csv", ["start,duration,value", f'{wall(0)}Z,"[60,60]","[41,42]"'], "Withings"),
+        ("a.csv", ["start,duration,value", f'{wall(0)}Z,"[60,60]","[14,15]"'], "Withings"),
+        ("UDSFile_2024.json", ['[{"totalSteps": 5}]'], "Garmin"),
+        (
+            "a.csv",
+            ["timestamp_unix,participant_full_id,eda_scl_usiemens", "1710507600000,A,1.5"],
+            "EmbracePlus",
+        ),
+        ("a.csv", ["start,end,value,unit", f"{wall(0)}Z,{wall(0)}Z,48,count/min"], "Apple Health"),
+    ],
+)
+def test_a_refusal_names_the_device_and_no_other(tmp_path, name, lines, device):
+    with pytest.raises(RefusedFile, match=f"from {device}.* no respiratory rate") as refusal:
+        read(write(tmp_path / name, lines))
+
+    assert "BVP" not in str(refusal.value)
 
 
 def test_a_missing_path_is_refused(tmp_path):

@@ -94,3 +94,37 @@ def test_two_exports_count_each_rate_once(tmp_path):
     newer = apple(tmp_path / "new", [apple_record(10, 15), apple_record(20, 16)])
 
     assert rates(read(apple(tmp_path) + newer)) == [(0, 14.5), (600, 15), (1200, 16)]
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        "午後2:00:00",
+        "오후 2:00:00",
+        "下午2:00:00",
+        "2:00:00\u202fp.\xa0m.",
+        "2:00:00 PM",
+        "14.00.00",
+        "١٤:٠٠:٠٠",
+    ],
+)
+def test_the_phones_own_spelling_of_the_time_is_read(tmp_path, time):
+    assert read(apple(tmp_path, [apple_record(0, 14).replace("14:00:00", time)])).start == START
+
+
+def test_dates_that_cannot_be_read_are_named_as_the_cause(tmp_path):
+    with pytest.raises(RefusedFile, match="dates cannot be read"):
+        read(apple(tmp_path, [apple_record(0, 14).replace("2024-", "2567-")]))
+
+
+def test_a_space_in_the_name_of_an_attribute_loses_nothing(tmp_path):
+    record = apple_record(0, 14).replace(" value=", ' App Version="2" value=', 1)
+
+    assert read(apple(tmp_path, [record])).device_rates[0].rr == 14
+
+
+@pytest.mark.parametrize(("end", "kind"), [("14:10", "spot"), ("21:00", "nightly")])
+def test_a_rate_that_spans_hours_is_a_nightly_average(tmp_path, end, kind):
+    record = apple_record(0, 14).replace('endDate="2024-03-15 14:00', f'endDate="2024-03-15 {end}')
+
+    assert read(apple(tmp_path, [record])).device_rates[0].kind == kind

@@ -1,8 +1,9 @@
+import edfio
 import numpy as np
 import pytest
 
 from rrcore import AmbiguousFile, RefusedFile, read
-from tests.rrcore.readers.exports import WALL, assert_signals, edf, zipped
+from tests.rrcore.readers.exports import WALL, assert_signals, edf, pulse, ticks, zipped
 
 
 @pytest.mark.parametrize("label", ["Pleth", "PPG green", "BVP", "SpO2 PLETH"])
@@ -67,3 +68,41 @@ def test_a_discontinuous_file_keeps_its_gaps(tmp_path):
     recording = read(path)
 
     assert np.flatnonzero(np.isnan(recording.ppg)).tolist() == list(range(7 * 64, 9 * 64))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda header: header.replace(b" ", b"\0"),
+        lambda header: header[:88] + b" " * 80 + b"15:03:2413-00-00" + header[184:],
+        lambda header: header[:184] + b"256     " + header[192:244] + b"1,000   " + header[252:],
+    ],
+)
+def test_a_header_that_bends_the_standard_is_read(tmp_path, change):
+    (path,) = edf(tmp_path)
+    content = path.read_bytes()
+    path.write_bytes(change(content[: 6 * 256]) + content[6 * 256 :])
+
+    recording = read(path)
+
+    assert (recording.start, recording.duration_s) == (WALL, 8)
+    assert_signals(recording)
+
+
+@pytest.mark.parametrize(("kind", "signal"), [(edfio.Edf, edfio.EdfSignal), (edfio.Bdf, edfio.BdfSignal)])
+def test_the_samples_and_the_fraction_of_the_start_are_exact(tmp_path, kind, signal):
+    pleth, start = signal(100 + pulse(ticks(8, 64)), 64, label="Pleth"), WALL.replace(microsecond=250_000)
+    recording = edfio.Recording(startdate=start.date())
+    kind([pleth], recording=recording, starttime=start.time(), annotations=()).write(tmp_path / "a")
+
+    recording = read(tmp_path)
+
+    assert (recording.format, recording.start) == (kind.__name__.lower(), start)
+    np.testing.assert_allclose(recording.ppg, pleth.data, rtol=1e-12)
+
+
+def test_a_channel_of_another_name_that_shows_a_pulse_is_offered(tmp_path):
+    with pytest.raises(AmbiguousFile, match="“Finger” may be one") as question:
+        read(edf(tmp_path, seconds=12, label="Finger"))
+
+    assert question.value.choices == (("Finger", "Finger"),)

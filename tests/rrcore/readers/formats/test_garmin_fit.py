@@ -47,3 +47,17 @@ def test_a_changed_value_fails_the_checksum(tmp_path):
 
     with pytest.raises(RefusedFile, match="damaged"):
         read(path)
+
+
+@pytest.mark.parametrize("padding", [b"\0" * 3, b"\xff" * 500, b"left over from another file"])
+def test_bytes_after_the_last_of_chained_files_are_ignored(tmp_path, padding):
+    first = garmin(tmp_path, (1400, 1500), wellness=True)[0].read_bytes()
+    (path,) = garmin(tmp_path)
+    path.write_bytes(first + path.read_bytes() + padding)
+
+    recording = read(path)
+
+    assert (sorted(rate.rr for rate in recording.device_rates), recording.notes) == (
+        [14, 15, 24.5, 25.75],
+        (),
+    )
