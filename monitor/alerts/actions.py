@@ -67,6 +67,11 @@ def resolve(alert: Alert, user: User, note: str = "") -> bool:
         return True
 
 
+def add_note(alert: Alert, user: User, note: str) -> None:
+    with _current(alert) as now:
+        _too_late(alert, user, note, now)
+
+
 @contextmanager
 def _current(alert: Alert) -> Iterator[datetime]:
     with lifecycle.locked(alert.patient_id) as patient:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from django.conf import settings
 from django.db.models import F, QuerySet
 
-from monitor.alerts.models import Alert, Delivery
+from monitor.alerts.models import Alert, Channel, Delivery
 from monitor.alerts.sending import NotSent, send
 
 logger = logging.getLogger(__name__)
@@ -19,26 +19,47 @@ def due(now: datetime) -> QuerySet[Delivery]:
     return Delivery.objects.filter(status=Delivery.Status.PENDING, due_at__lte=now)
 
 
-def attempt(pk: int, now: datetime) -> None:
-    delivery = due(now).select_related("channel", "alert__ward").filter(pk=pk).first()
-    if delivery is None:
-        return
-    row = Delivery.objects.filter(pk=pk, status=Delivery.Status.PENDING)
-    if not delivery.channel.enabled or delivery.alert.state != Alert.State.OPEN:
-        row.update(status=Delivery.Status.CANCELLED)
-    elif delivery.attempts >= len(RETRY_MINUTES):
-        row.update(status=Delivery.Status.FAILED)
-    elif _claim(delivery, now):
-        try:
-            send(delivery.channel, *message(delivery))
-        except NotSent as error:
-            logger.warning("Notification %s to channel %s was not sent: %s", pk, delivery.channel_id, error)
-            is_last = delivery.attempts + 1 >= len(RETRY_MINUTES)
-            row.update(
-                error=str(error), status=Delivery.Status.FAILED if is_last else Delivery.Status.PENDING
-            )
-        else:
-            row.update(error="", status=Delivery.Status.SENT)
+def claim_next(channel_id: int, now: datetime) -> Delivery | None:
+    """The channel's most pressing notification. Those that are no longer needed are cancelled on the way."""
+    waiting = due(now).filter(channel=channel_id).select_related("channel", "alert__ward")
+    while delivery := waiting.order_by("-alert__severity", "pk").first():
+        row = Delivery.objects.filter(pk=delivery.pk, status=Delivery.Status.PENDING)
+        if not delivery.channel.enabled or delivery.alert.state != Alert.State.OPEN:
+            row.update(status=Delivery.Status.CANCELLED)
+        elif delivery.attempts >= len(RETRY_MINUTES):
+            row.update(status=Delivery.Status.FAILED)
+        elif _claim(delivery, now):
+            return delivery
+    return None
+
+
+def transmit(delivery: Delivery) -> NotSent | None:
+    """The slow part, which needs no database."""
+    try:
+        send(delivery.channel, *message(delivery), delivery.reached)
+    except NotSent as error:
+        logger.warning(
+            "Notification %s to channel %s was not sent: %s", delivery.pk, delivery.channel_id, error
+        )
+        return error
+    return None
+
+
+def record(delivery: Delivery, failure: NotSent | None) -> None:
+    row = Delivery.objects.filter(pk=delivery.pk, status=Delivery.Status.PENDING)
+    if failure is None:
+        row.update(error="", status=Delivery.Status.SENT)
+    else:
+        is_last = delivery.attempts + 1 >= len(RETRY_MINUTES)
+        status = Delivery.Status.FAILED if is_last else Delivery.Status.PENDING
+        row.update(error=str(failure), status=status, reached=failure.reached)
+    note_outcome(delivery.channel, failure)
+
+
+def note_outcome(channel: Channel, failure: NotSent | None) -> None:
+    """A channel that reaches some of its addresses still reaches somebody."""
+    error = str(failure) if failure and not failure.reached else ""
+    Channel.objects.filter(pk=channel.pk).exclude(last_error=error).update(last_error=error)
 
 
 def _claim(delivery: Delivery, now: datetime) -> bool:

@@ -77,13 +77,13 @@ def _danger(evidence: Evidence) -> str:
 
 def _same_recording(evidence: Evidence) -> str:
     return (
-        f"Upload {evidence['upload']} was also sent for another patient, so its readings may not be this "
+        "The same recording was also uploaded for another patient, so its readings may not be this "
         "patient’s. Find out whose it is, and withdraw it if it is not theirs."
     )
 
 
 def _sampling_rate(evidence: Evidence) -> str:
-    return f"Upload {evidence['upload']}: {evidence['finding']} Count the rate and take the pulse by hand."
+    return f"{evidence['finding']} Count the rate and take the pulse by hand."
 
 
 def _stale(evidence: Evidence) -> str:

@@ -7,7 +7,7 @@ from django.db import transaction
 
 from monitor.alerts import sending, thresholds
 from monitor.alerts.actions import MAX_NOTE, MAX_SNOOZE_MINUTES
-from monitor.alerts.models import Channel, Threshold
+from monitor.alerts.models import TIERS, Channel, Threshold
 from monitor.alerts.rules.limits import LIMIT_NAMES
 from monitor.patients import audit
 from monitor.patients.models import User
@@ -71,9 +71,17 @@ class ChannelForm(forms.ModelForm):
         widget=forms.TextInput(attrs={"autocomplete": "off", "spellcheck": "false"}),
     )
 
+    tier = forms.TypedChoiceField(
+        label="From which tier",
+        choices=TIERS,
+        coerce=int,
+        required=False,
+        help_text="If it hears only of escalations. An urgent alert escalates again until somebody answers.",
+    )
+
     class Meta:
         model = Channel
-        fields = ["name", "kind", "target", "ward", "min_severity", "escalations_only", "enabled"]
+        fields = ["name", "kind", "target", "ward", "min_severity", "escalations_only", "tier", "enabled"]
         help_texts = {"escalations_only": "Hears only of alerts that nobody acknowledged in time."}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -84,6 +92,9 @@ class ChannelForm(forms.ModelForm):
         if self._secret:
             self.initial["target"] = ""
             self.fields["target"].widget.attrs["placeholder"] = "Leave empty to keep the stored URL"
+
+    def clean_tier(self) -> int:
+        return self.cleaned_data["tier"] or 1
 
     def clean_target(self) -> str:
         target = self.cleaned_data["target"]

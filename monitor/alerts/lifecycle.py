@@ -58,6 +58,7 @@ def reopen(alert: Alert, now: datetime, why: str) -> None:
     alert.snoozed_until = alert.resolved_at = alert.resolved_by = None
     alert.acknowledged_at = alert.acknowledged_by = None
     alert.withdrawn = False
+    alert.version += 1
     alert.note = why
     alert.save()
     log(alert, Action.REOPENED, now, note=why)

@@ -126,6 +126,8 @@ class Alert(models.Model):
     # The worst rate or score so far, and the worst that the ward has been told of.
     peak = models.SmallIntegerField(null=True, blank=True)
     announced_peak = models.SmallIntegerField(null=True, blank=True)
+    # Rises each time that it asks for attention again.
+    version = models.PositiveIntegerField(default=0)
     # The evidence as it stood when the ward was last told, or a nurse last acted.
     announced = models.JSONField(default=dict, blank=True)
 
@@ -176,6 +178,11 @@ class Alert(models.Model):
     def is_urgent(self) -> bool:
         """What turns a row of the board Urgent, sounds, is sent at once and keeps escalating."""
         return self.is_live and self.severity >= kinds.Severity.URGENT
+
+    @property
+    def needs_reason(self) -> bool:
+        """Whether the pages ask why it is resolved or snoozed."""
+        return self.severity >= kinds.Severity.URGENT
 
     @property
     def tone(self) -> str:
@@ -267,6 +274,8 @@ class Channel(models.Model):
     # With `escalations_only`, the first escalation of an alert that it hears.
     tier = models.PositiveSmallIntegerField("Escalation tier", choices=TIERS, default=1)
     enabled = models.BooleanField(default=True)
+    # Why the last message or test reached nobody, or empty if it did.
+    last_error = models.CharField(max_length=200, blank=True)
 
     class Meta:
         ordering = ["name", "pk"]

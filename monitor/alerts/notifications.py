@@ -1,10 +1,16 @@
-"""Who is told of an alert. Each notification is stored with the change that caused it, and sent later."""
+"""Who is told of an alert. Each notification is stored with the change that caused it.
+
+An urgent one is sent as soon as that is committed, and the others at the next tick.
+"""
 
 from datetime import datetime, timedelta
 
+from django.db import transaction
 from django.db.models import Q
 
+from monitor.alerts import dispatch
 from monitor.alerts.models import Alert, Channel, Delivery
+from monitor.alerts.rules.kinds import Severity
 
 # One old export can hold dozens of episodes, and one message is enough to have them reviewed.
 RETROSPECTIVE_QUIET = timedelta(minutes=15)
@@ -22,7 +28,9 @@ def notify(alert: Alert, occasion: str, now: datetime) -> None:
             alert__patient=alert.patient_id, occasion=occasion, created_at__gt=now - RETROSPECTIVE_QUIET
         )
         channels = channels.exclude(pk__in=told.values("channel"))
-    Delivery.objects.bulk_create(
+    queued = Delivery.objects.bulk_create(
         Delivery(channel=channel, alert=alert, occasion=occasion, created_at=now, due_at=now)
         for channel in channels
     )
+    if queued and alert.severity >= Severity.URGENT and not alert.retrospective:
+        transaction.on_commit(lambda: dispatch.hand_out(one.channel_id for one in queued), robust=True)

@@ -8,15 +8,17 @@ from django.utils import timezone
 
 from monitor.alerts import lifecycle
 from monitor.alerts.models import Alert
-from monitor.alerts.review import rates, scores, staleness
+from monitor.alerts.review import rates, recordings, scores, staleness
 from monitor.alerts.rules.limits import Limits
 from monitor.alerts.rules.samples import MINUTE
 from monitor.alerts.rules.timing import is_old
 from monitor.alerts.rules.tracking import LAPSE
 from monitor.alerts.thresholds import limits_of
-from monitor.patients.models import Patient
-from monitor.patients.signals import clinical_flags_changed, patient_moved
+from monitor.patients.models import Patient, Ward
+from monitor.patients.signals import clinical_flags_changed, leaving_ward, patient_moved
+from monitor.uploads.models import WatchSession
 from monitor.uploads.recordings import CLOCK_SLACK
+from monitor.uploads.signals import upload_settled
 from monitor.vitals.assessment import Assessment, assessment_at
 from monitor.vitals.baseline import LOOK_BACK, SET_ASIDE
 from monitor.vitals.models import Observation
@@ -24,6 +26,7 @@ from monitor.vitals.signals import reassessed
 
 # Readings that end this near to now need no review apart from the present one.
 JUST_NOW = timedelta(minutes=5)
+EARLIEST_TWINS = 3
 
 
 @receiver(reassessed)
@@ -60,6 +63,19 @@ def _as_readings_ended(patient: Patient, limits: Limits, last: datetime, now: da
     return [assessment_at(patient, min(last, now + CLOCK_SLACK))]
 
 
+@receiver(upload_settled)
+def follow_upload(session: WatchSession, **_: Any) -> None:
+    now = timezone.now()
+    recordings.remember(session)
+    # Later copies found the earlier ones when they arrived. Each patient is locked alone, against deadlock.
+    for upload in [session, *recordings.twins_of(session.pk, session.patient_id)[:EARLIEST_TWINS]]:
+        with lifecycle.locked(upload.patient_id) as patient:
+            if patient and patient.ward_id:
+                recordings.review_owner(patient, upload, now)
+                if upload is session:
+                    recordings.review_sampling_rate(patient, upload, limits_of(patient), now)
+
+
 @receiver(clinical_flags_changed)
 def review_the_present(patient: Patient, **_: Any) -> None:
     now = timezone.now()
@@ -69,6 +85,24 @@ def review_the_present(patient: Patient, **_: Any) -> None:
             rates.review(current, limits, now - LAPSE, now, now)
             scores.review(current, assessment_at(current, now), limits, now)
             staleness.review(current, limits, now)
+
+
+@receiver(leaving_ward)
+def warn_of_open_alerts(patient: Patient, ward: Ward | None, **_: Any) -> str:
+    alerts = list(patient.alerts.unresolved().urgent_first())
+    if not alerts:
+        return ""
+    kinds = dict.fromkeys(
+        f"{one.get_kind_display()} ({one.get_severity_display().lower()})" for one in alerts
+    )
+    many = len(alerts) > 1
+    them = "them" if many else "it"
+    outcome = (
+        f"Hand {them} over to {ward}."
+        if ward
+        else f"Discharge closes {them}, and nobody will follow {them} up."
+    )
+    return f"This patient has {len(alerts)} open alert{'s' * many}: {', '.join(kinds)}. {outcome}"
 
 
 @receiver(patient_moved)

@@ -3,7 +3,7 @@ import logging
 from celery import shared_task
 from django.utils import timezone
 
-from monitor.alerts import delivery, timers
+from monitor.alerts import dispatch, timers
 
 logger = logging.getLogger(__name__)
 
@@ -17,10 +17,4 @@ def tick() -> None:
         except Exception:
             # One step's fault must not silence the others.
             logger.exception("The alert timer %s failed.", step.__name__)
-    for pk in delivery.due(timezone.now()).order_by("-alert__severity", "pk").values_list("pk", flat=True):
-        deliver.apply_async((pk,), expires=300)
-
-
-@shared_task
-def deliver(pk: int) -> None:
-    delivery.attempt(pk, timezone.now())
+    dispatch.hand_out()

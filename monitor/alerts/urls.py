@@ -6,6 +6,7 @@ app_name = "alerts"
 
 urlpatterns = [
     path("alerts/", responding.alert_list, name="list"),
+    path("alerts/alarm/", responding.alarm, name="alarm"),
     path("alerts/<int:pk>/", responding.detail, name="detail"),
     path("alerts/<int:pk>/acknowledge/", responding.acknowledge, name="acknowledge"),
     path("alerts/<int:pk>/snooze/", responding.snooze, name="snooze"),

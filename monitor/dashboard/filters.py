@@ -1,6 +1,5 @@
 """Narrowing the board by ward, state and search."""
 
-import unicodedata
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -49,12 +48,6 @@ class WardChoice:
         return patients
 
 
-def matches(patient: Patient, search: str) -> bool:
-    """Whether every word is in the name, record number or bed, whatever the case and accents."""
-    text = _plain(f"{patient.name} {patient.mrn} {patient.bed or ''}")
-    return all(word in text for word in _plain(search).replace(",", " ").split())
-
-
-def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("’", "'"))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+def searchable(patient: Patient) -> str:
+    """With what the wall screen calls them: their bed, or else their number."""
+    return f"{patient.name} {patient.mrn} {patient.bed or f'No. {patient.pk}'}"

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from monitor.dashboard.views import board, downloads, minute, observations, patient, trend
+from monitor.dashboard.views import accuracy, board, downloads, minute, observations, patient, trend
 
 app_name = "dashboard"
 
@@ -8,6 +8,7 @@ urlpatterns = [
     path("board/", board.board, name="board"),
     path("board/wall/", board.wall, name="wall"),
     path("board/handover/", board.handover, name="handover"),
+    path("accuracy/", accuracy.accuracy, name="accuracy"),
     path("patients/<int:pk>/", patient.patient, name="patient"),
     path("patients/<int:pk>/trend.json", trend.trend, name="trend"),
     path("patients/<int:pk>/readings/", trend.readings, name="readings"),

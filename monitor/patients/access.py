@@ -41,6 +41,10 @@ def wards_for(user: Visitor) -> QuerySet[Ward]:
     return Ward.objects.all() if user.role == Role.ADMIN else user.wards.all()
 
 
+def active_nurses() -> QuerySet[User]:
+    return User.objects.filter(role=Role.NURSE, is_active=True)
+
+
 def patient_or_404(user: Visitor, pk: int | str) -> Patient:
     """Somebody else's record looks exactly like one that does not exist."""
     return get_object_or_404(patients_for(user).select_related("ward", "bed"), pk=pk)

@@ -6,8 +6,9 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from monitor.patients import audit
+from monitor.patients.access import active_nurses
 from monitor.patients.models import Bed, Patient, User, Ward
-from monitor.patients.signals import patient_moved
+from monitor.patients.signals import leaving_ward, patient_moved
 
 
 class Place(NamedTuple):
@@ -24,6 +25,16 @@ class Conflict(Exception):
 
 def place_of(patient: Patient) -> Place | None:
     return Place(patient.ward, patient.bed) if patient.ward else None
+
+
+def warnings(patient: Patient, ward: Ward | None) -> list[str]:
+    """What somebody should know before moving the patient to `ward` or, with None, discharging them."""
+    if patient.ward is None or patient.ward == ward:
+        return []
+    found = [text for _, text in leaving_ward.send(Patient, patient=patient, ward=ward) if text]
+    if ward and not active_nurses().filter(wards=ward).exists():
+        found.append(f"{ward} has no nurse, so no nurse would see this patient or their alerts.")
+    return found
 
 
 def move(patient: Patient, place: Place, by: User) -> None:

@@ -33,7 +33,7 @@ def accept(
     """Store files and queue their reading. Returns the session, and whether it is new.
 
     The same content, under any names and in any order, gives the session it gave before. If that one failed,
-    it is tried again with `options`, the keyword arguments of `rrcore.read`.
+    or `options` answer its question, it is tried again with them: the keyword arguments of `rrcore.read`.
 
     Raises:
         UploadRefused: Nothing was kept, and the message says why.
@@ -43,7 +43,7 @@ def accept(
     answers = _answers(options or {})
     fingerprint, distinct = _identify(files)
     same = patient.sessions.filter(fingerprint=fingerprint, withdrawn_at=None)
-    if known := same.exclude(status=WatchSession.Status.FAILED).first():
+    if (known := same.first()) and not _is_read_again(known, answers):
         return known, False
 
     size = sum(file.size for file in distinct)
@@ -74,10 +74,14 @@ def method_for(patient: Patient) -> str:
     return patient.ward.method if patient.ward else DEFAULT_METHOD
 
 
+def _is_read_again(known: WatchSession, answers: dict[str, str]) -> bool:
+    return known.status == WatchSession.Status.FAILED or known.question.get("option") in answers
+
+
 def _register(
     fresh: WatchSession, known: WatchSession | None, answers: dict[str, str], background: bool
 ) -> WatchSession:
-    if known and known.status != WatchSession.Status.FAILED:
+    if known and not _is_read_again(known, answers):
         # The same content arrived twice at once, and the other came first.
         storage.remove_folder_on_commit(fresh.folder)
         return known

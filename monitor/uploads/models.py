@@ -47,6 +47,8 @@ class WatchSession(models.Model):
     method_version = models.CharField(max_length=40, blank=True)
     # The fields of outcome.Tally.
     tally = models.JSONField(default=dict)
+    # Empty unless the signal rests on a sampling rate that somebody gave. See sampling_check.py.
+    sampling_check = models.JSONField(default=dict)
 
     # The span in which the patient's readings have yet to follow this upload's published chunks.
     unmerged_since = models.DateTimeField(null=True)

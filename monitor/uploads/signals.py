@@ -7,3 +7,9 @@ It is sent after they are committed and before their session turns done. It is s
 or the worker dies, so receivers must be idempotent. A long history comes in slices, newest first, so that a
 receiver may work under the patient's lock.
 """
+
+upload_settled = Signal()
+"""All of a `session`'s readings are in the record or, if it was withdrawn, out of it. It too can repeat."""
+
+pulse_wanted = Signal()
+"""Asks receivers to add to `found` each `sampling_check.Pulse` that a person took of `patient` in `span`."""

@@ -2,14 +2,15 @@
 
 from dataclasses import asdict
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import transaction
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 from django.utils import timezone
 
-from monitor.uploads import jobs, merging, outcome, recordings, results, storage
+from monitor.uploads import jobs, merging, outcome, recordings, results, sampling_check, storage
 from monitor.uploads.models import Chunk, Job, WatchSession
-from monitor.uploads.signals import readings_changed
+from monitor.uploads.signals import readings_changed, upload_settled
 from rrcore import Recording, chunks, methods
 from rrcore.pipeline import estimate_chunk
 from rrcore.signals import Signals
@@ -69,6 +70,8 @@ def finish(job: Job) -> None:
     if session.unmerged_since:
         jobs.give_way()
     announced = _announce(session)
+    if not session.unmerged_since:
+        upload_settled.send(WatchSession, session=session)
     with jobs.holding(job) as session:
         if announced:
             session.unannounced_since = session.unannounced_until = None
@@ -134,6 +137,7 @@ def _fill(chunk: Chunk, piece: chunks.Chunk, method: str) -> None:
 
 def _describe(session: WatchSession, recording: Recording, start: datetime) -> None:
     session.format, session.notes = recording.format, list(recording.notes)
+    session.sampling_check = sampling_check.pending(recording, session)
     session.started_at, session.ended_at = start, start + timedelta(seconds=recording.duration_s)
 
 
@@ -159,6 +163,7 @@ def _publish(job: Job) -> WatchSession:
     """Does nothing if an earlier slice or attempt got this far."""
     new_chunks = job.session.chunks.filter(published=False).order_by("pk")
     made_by = new_chunks.values_list("method", "method_version").last()
+    checked = _check_sampling(job, new_chunks) if made_by and job.session.sampling_check else None
     tally = outcome.tally(row for chunk in new_chunks.iterator(50) for row in results.rows_of(chunk))
     with jobs.holding(job) as session:
         if session.withdrawn_at:
@@ -166,11 +171,23 @@ def _publish(job: Job) -> WatchSession:
         elif made_by:
             session.tally = asdict(tally) | {"repeated": session.tally.get("repeated", tally.repeated)}
             session.method, session.method_version = made_by
+            if checked:
+                sampling_check.settle(session, checked)
         else:
             return session
         merging.publish(session)
         session.save()
     return session
+
+
+def _check_sampling(job: Job, new_chunks: QuerySet[Chunk]) -> dict[str, Any]:
+    """Before any of the readings can be seen."""
+    checked = sampling_check.check(job.session, new_chunks.iterator(50))
+    if checked["verdict"] == sampling_check.Verdict.DIFFERS:
+        for chunk in new_chunks.all():
+            with jobs.holding(job):
+                new_chunks.filter(pk=chunk.pk).update(rows=sampling_check.doubted(chunk, checked))
+    return checked
 
 
 def _announce(session: WatchSession) -> bool:

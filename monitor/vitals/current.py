@@ -18,6 +18,7 @@ class CurrentRate(NamedTuple):
     csr: float | None = None
     pulse: float | None = None
     minutes: int = 0
+    given_fs: float | None = None
 
 
 def current_rate(rate: Value | None, watch: Window) -> CurrentRate | None:
@@ -27,4 +28,6 @@ def current_rate(rate: Value | None, watch: Window) -> CurrentRate | None:
     if rate.origin != Origin.WATCH:
         return CurrentRate(rate.value, rate.time, rate.origin)
     figures = {field: watch.median(field) for field in ("confidence", "agreement", "csr", "pulse")}
-    return CurrentRate(rate.value, rate.time, rate.origin, **figures, minutes=len(watch.rows))
+    return CurrentRate(
+        rate.value, rate.time, rate.origin, **figures, minutes=len(watch.rows), given_fs=watch.given_fs
+    )

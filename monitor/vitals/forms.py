@@ -6,12 +6,21 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
+from monitor.vitals import signs
 from monitor.vitals.models import MEASUREMENTS, Consciousness, Observation
 from rrcore import news2
 
 # A device's clock may run this far ahead of the server's.
 CLOCK_SKEW = timedelta(minutes=2)
 OLDEST = timedelta(days=365)
+# Beyond these, a slip of the finger or a swapped field is likelier than the value itself.
+LIKELY = {
+    "rr": (4, 54),
+    "spo2": (60, 100),
+    "systolic_bp": (50, 259),
+    "pulse": (30, 200),
+    "temperature": (31, 42),
+}
 
 
 class ObservationForm(forms.ModelForm):
@@ -73,6 +82,30 @@ class ObservationForm(forms.ModelForm):
         if not self.errors and all(self.cleaned_data[name] is None for name in MEASUREMENTS):
             raise forms.ValidationError("Enter at least one measurement.")
         return self.cleaned_data
+
+
+class BedsideForm(ObservationForm):
+    """For a person at a keyboard: a value that is possible but unlikely is saved only once it is confirmed.
+
+    The confirmation names the values, so it does not carry over to a second slip.
+    """
+
+    to_confirm = ""
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if not self.is_bound or self.errors:
+            return
+        unlikely = {
+            name: value
+            for name, (lowest, highest) in LIKELY.items()
+            if (value := self.cleaned_data[signs.FIELDS[name]]) is not None and not lowest <= value <= highest
+        }
+        words = " and ".join(signs.brief(name, value) for name, value in unlikely.items())
+        if unlikely and self.data.get("confirmed") != words:
+            self.to_confirm = words
+            for name in unlikely:
+                self.add_error(signs.FIELDS[name], "Is this right?")
 
 
 class StrikeForm(forms.Form):

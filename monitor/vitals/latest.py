@@ -6,10 +6,12 @@ from statistics import median
 from typing import Any, NamedTuple
 
 from django.db.models import JSONField, OuterRef, QuerySet, Subquery
+from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import JSONObject
 
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
+from monitor.uploads.sampling_check import SAME_HOUR, Pulse, Verdict, fits
 from monitor.vitals.models import MEASUREMENTS, CountCheck, Observation
 from monitor.vitals.precedence import Origin, Value
 from monitor.vitals.signs import FIELDS
@@ -22,6 +24,7 @@ _MACHINE_SIGNS = ("rr", "pulse")
 
 DISPUTED = "A count disagreed with it"
 UNKNOWN_ACCURACY = "A device’s own rate, of unknown accuracy"
+GIVEN_RATE = "Rests on a sampling rate that no pulse by hand confirms"
 
 
 class Dispute(NamedTuple):
@@ -43,6 +46,11 @@ class Window(NamedTuple):
         values = [row[field] for row in self.rows if row[field] is not None]
         # Rounding drops the float error of a mean of two, which could move 24.5 below its band edge.
         return round(median(values), 9) if values else None
+
+    @property
+    def given_fs(self) -> float | None:
+        """The sampling rate that the newest rests on, if somebody gave it in answer to a question."""
+        return float(self.rows[0]["given_fs"]) if self.rows and self.rows[0]["given_fs"] else None
 
     def value(self, name: str, caveat: str) -> Value | None:
         rows, middle = [row for row in self.rows if row[name] is not None], self.median(name)
@@ -120,7 +128,11 @@ def _newest_first(rows: QuerySet[Any], now: datetime) -> QuerySet[Any]:
 
 
 def _last_readings(readings: QuerySet[Reading], now: datetime) -> Subquery:
-    item = JSONObject(**{field: field for field in _READING_FIELDS})
+    item = JSONObject(
+        **{field: field for field in _READING_FIELDS},
+        given_fs=KeyTextTransform("fs", "session__sampling_check"),
+        verdict=KeyTextTransform("verdict", "session__sampling_check"),
+    )
     return _JsonList(_newest_first(readings, now).values(item=item)[:WINDOW_MINUTES])
 
 
@@ -137,17 +149,33 @@ def _combined(row: dict[str, Any], machines: Iterable[Origin], observations: dic
             values[name].append(Value(name, taken[field], taken["taken_at"], Origin.HAND, taken["id"]))
     windows = {origin: _window(origin, row[origin]) for origin in machines}
     disputes = {origin: _dispute(origin, row[f"{origin}_check"]) for origin in machines}
+    pulse_taken = next(iter(values["pulse"]), None)
     for origin, window in windows.items():
         for name in _MACHINE_SIGNS:
-            if value := window.value(name, _caveat(name, window, disputes[origin])):
+            if value := window.value(name, _caveat(name, window, disputes[origin], pulse_taken)):
                 values[name].append(value)
     return Latest(values, windows[Origin.WATCH], tuple(filter(None, disputes.values())))
 
 
-def _caveat(name: str, window: Window, dispute: Dispute | None) -> str:
+def _caveat(name: str, window: Window, dispute: Dispute | None, pulse_taken: Value | None) -> str:
     if dispute:
         return DISPUTED
+    if not _has_true_clock(window, pulse_taken):
+        return GIVEN_RATE
     return UNKNOWN_ACCURACY if window.origin == Origin.DEVICE and name == "rr" else ""
+
+
+def _has_true_clock(window: Window, pulse_taken: Value | None) -> bool:
+    """Whether the file gave its sampling rate, or a pulse bears it out. One taken that hour decides."""
+    if not window.given_fs:
+        return True
+    if (
+        pulse_taken
+        and (pulse := window.value("pulse", ""))
+        and abs(pulse.time - pulse_taken.time) <= SAME_HOUR
+    ):
+        return fits(Pulse(pulse.time, pulse.value), Pulse(pulse_taken.time, pulse_taken.value))
+    return window.rows[0]["verdict"] == Verdict.FITS
 
 
 def _dispute(origin: Origin, check: dict[str, Any] | None) -> Dispute | None:

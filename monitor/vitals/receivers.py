@@ -4,9 +4,15 @@ from datetime import datetime
 from typing import Any
 
 from monitor.patients.models import Patient
+from monitor.uploads.sampling_check import Pulse
 from monitor.vitals import charting, summaries
 
 
 def follow_readings(patient: Patient, since: datetime, until: datetime, **_: Any) -> None:
     summaries.refresh(patient, since, until)
     charting.rechart(patient, since, until)
+
+
+def pulses_taken(patient: Patient, span: tuple[datetime, datetime], found: list[Pulse], **_: Any) -> None:
+    taken = patient.observations.standing().filter(taken_at__range=span, pulse__isnull=False)
+    found += map(Pulse._make, taken.values_list("taken_at", "pulse"))

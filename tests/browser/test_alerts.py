@@ -4,7 +4,9 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from tests.browser.checks import assert_accessible, assert_fits_phone, sign_in
+from monitor.alerts import actions
+from monitor.vitals import observations
+from tests.browser.checks import PHONE, assert_accessible, assert_fits_phone, sign_in
 from tests.monitor.alerts import servers
 from tests.monitor.alerts.bedside import Bedside
 from tests.monitor.alerts.courses import MINUTE
@@ -13,6 +15,15 @@ from tests.monitor.conftest import admin, nurse, patient, ward
 __all__ = ["admin", "nurse", "patient", "ward"]  # Fixtures.
 
 PASSWORD = "correct horse battery"
+# Counts the tones that are played. Like a browser that forbids autoplay, it allows none before a click.
+LISTEN = """
+    window.tones = 0;
+    const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (at) { window.tones += 1; start.call(this, at); };
+    window.AudioContext = class extends AudioContext {
+        constructor() { super(); this.suspend(); }
+    };
+"""
 
 
 @pytest.fixture
@@ -63,6 +74,11 @@ def test_an_admin_sets_thresholds_and_a_channel(page, arrive, admin, patient, nu
     expect(page.get_by_role("region", name="Overall")).to_contain_text("Alerts per patient-day")
     check(page)
 
+    observations.record(patient, nurse, rr=21)
+    page.get_by_role("link", name="Accuracy").click()
+    expect(page.locator(".annotation-text")).to_have_text(["Bias +2.0"])
+    check(page)
+
 
 def test_a_nurse_acknowledges_snoozes_and_resolves(page, arrive, patient, nurse):
     bedside = Bedside(patient, nurse, None)
@@ -86,9 +102,50 @@ def test_a_nurse_acknowledges_snoozes_and_resolves(page, arrive, patient, nurse)
     expect(high).to_contain_text("Acknowledged by nina")
     high.get_by_text("Snooze", exact=True).click()
     high.get_by_role("button", name="For 1 hour").click()
+    expect(high.get_by_label("Note")).to_be_focused()
+    page.keyboard.type("Doctor has seen her")
+    high.get_by_role("button", name="For 1 hour").click()
     expect(high).to_contain_text("Snoozed until")
     high.get_by_role("link", name="History").click()
+    high.get_by_label("Note").fill("Moved to high dependency")
     high.get_by_role("button", name="Resolve").click()
     expect(page.get_by_role("rowheader")).to_have_text(["Raised", "Acknowledged", "Snoozed", "Resolved"])
     expect(page.get_by_role("row", name="Acknowledged")).to_contain_text("Sat her up")
     check(page)
+
+
+@pytest.mark.parametrize("address", ["/accounts/", "/board/wall/"])
+def test_an_urgent_alert_sounds_until_it_is_acknowledged(page, arrive, live_server, patient, nurse, address):
+    page.add_init_script(LISTEN)
+    page.clock.install()
+    arrive(nurse)
+    page.goto(live_server.url + address)
+    plain_title = page.title()
+    muted = page.get_by_role("button", name="The browser has muted alert sounds")
+    muted.click()
+    expect(muted).to_be_hidden()
+    assert page.evaluate("tones") == 0
+
+    observations.record(patient, nurse, acvpu="U")
+    page.clock.fast_forward(10_000)
+    expect(page.get_by_role("banner")).to_contain_text("1 urgent alert Alder Ward, bed A1")
+    expect(page).to_have_title(f"(1) Urgent · {plain_title}")
+    assert page.evaluate("tones") == 10
+
+    actions.acknowledge(patient.alerts.get(), nurse)
+    page.clock.fast_forward(40_000)
+    expect(page).to_have_title(plain_title)
+    assert page.evaluate("tones") == 10
+
+
+def test_on_a_phone_patients_come_first_and_a_name_stays_over_the_form(page, arrive, patient, nurse):
+    page.set_viewport_size(PHONE)
+    arrive(nurse)
+    name = page.get_by_role("link", name="Ada Example")
+    controls = [page.get_by_role("searchbox"), page.get_by_role("link", name="Wall screen")]
+    assert name.bounding_box()["y"] < min(control.bounding_box()["y"] for control in controls)
+    name.click()
+    # What a phone's keyboard leaves of the screen.
+    page.set_viewport_size(PHONE | {"height": 320})
+    page.get_by_label("Temperature").fill("37")
+    expect(page.get_by_role("heading", name="Record observations for Ada Example")).to_be_in_viewport(ratio=1)

@@ -58,6 +58,16 @@ class Migration(migrations.Migration):
             name="reached",
             field=models.JSONField(blank=True, default=list),
         ),
+        migrations.AddField(
+            model_name="alert",
+            name="version",
+            field=models.PositiveIntegerField(default=0),
+        ),
+        migrations.AddField(
+            model_name="channel",
+            name="last_error",
+            field=models.CharField(blank=True, max_length=200),
+        ),
         migrations.AlterField(
             model_name="alert",
             name="kind",

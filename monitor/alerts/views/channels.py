@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from monitor.alerts.delivery import note_outcome
 from monitor.alerts.forms import ChannelForm
 from monitor.alerts.models import Channel, Delivery
 from monitor.alerts.sending import NotSent, send
@@ -55,8 +56,10 @@ def send_test(request: SignedInRequest, pk: int) -> HttpResponse:
             f"This is a test. No patient needs attention because of it.\n\n{link}\n",
         )
     except NotSent as error:
+        note_outcome(channel, error)
         messages.error(request, f"The test to {channel} failed. {error}")
     else:
+        note_outcome(channel, None)
         messages.success(
             request, f"A test was sent to {channel}. Check that it arrived and that its link opens."
         )

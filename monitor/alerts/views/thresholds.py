@@ -1,7 +1,6 @@
 """An admin sets limits for the site, a ward or a patient."""
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -14,6 +13,7 @@ from monitor.alerts.thresholds import Levels, threshold_of
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required, wards_for
 from monitor.patients.models import Role
+from monitor.patients.search import by_name_or_number
 
 MOST_MATCHES = 20
 admin_only = role_required(Role.ADMIN)
@@ -27,7 +27,7 @@ def overview(request: SignedInRequest) -> HttpResponse:
     levels = Levels(rows)
     on_wards = patients_for(request.user).filter(ward__isnull=False).select_related("ward").order_by("name")
     if query := request.GET.get("q", "").strip():
-        patients = on_wards.filter(Q(name__icontains=query) | Q(mrn__icontains=query))[:MOST_MATCHES]
+        patients = by_name_or_number(on_wards, query)[:MOST_MATCHES]
     else:
         patients = on_wards.filter(pk__in=[row.patient_id for row in rows if any(row.values.values())])
     audit.record_view(request, "viewed thresholds")

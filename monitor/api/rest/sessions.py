@@ -40,7 +40,7 @@ class SessionOut(Schema):
     status: WatchSession.Status
     progress: float = Field(description="From 0 to 1.")
     error: str | None = Field(description="Why it failed, and what to do.")
-    question: Question | None = Field(description="Set when the error is a question about an ambiguous file.")
+    question: Question | None = Field(description="Set when the file is ambiguous, or an answer is in doubt.")
     format: str | None
     notes: list[str] = Field(description="What was left out or assumed.")
     created_at: datetime

@@ -93,5 +93,6 @@ def _baseline(patient: Patient, window: Window) -> list[Point]:
 
 def _episodes(patient: Patient, window: Window) -> list[Alert]:
     """Silence already shows as a gap, so stale-data alerts are left out."""
+    silences = [kind for kind in Alert.Kind if kind.is_silence]
     overlapping = patient.alerts.filter(last_seen_at__gte=window.start, started_at__lte=window.end)
-    return list(overlapping.exclude(kind=Alert.Kind.STALE).exclude(withdrawn=True).order_by("started_at"))
+    return list(overlapping.exclude(kind__in=silences).exclude(withdrawn=True).order_by("started_at"))

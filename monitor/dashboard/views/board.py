@@ -10,13 +10,15 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from monitor.accounts.idle import wall_screen
+from monitor.alerts.alarm import alarm_of
 from monitor.alerts.triage import Standing, bed_order, triage
 from monitor.dashboard.backlog import late_uploads
-from monitor.dashboard.filters import GROUPS, WardChoice, matches
+from monitor.dashboard.filters import GROUPS, WardChoice, searchable
 from monitor.dashboard.sparkline import sparklines
 from monitor.dashboard.views.guards import staff_only
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
+from monitor.patients.search import matcher
 from monitor.uploads.heartbeat import worker_alive
 
 
@@ -27,7 +29,8 @@ def board(request: SignedInRequest) -> HttpResponse:
     state = request.GET["state"] if request.GET.get("state") in GROUPS else "all"
     search = request.GET.get("q", "")
     everybody = triage(wards.patients(), now)
-    shown = [one for one in everybody if GROUPS[state].holds(one) and matches(one.patient, search)]
+    matches = matcher(search)
+    shown = [one for one in everybody if GROUPS[state].holds(one) and matches(searchable(one.patient))]
     context = _context(wards, shown, now) | {
         "state": state,
         "search": search,
@@ -51,8 +54,8 @@ def board(request: SignedInRequest) -> HttpResponse:
 def wall(request: SignedInRequest) -> HttpResponse:
     now, wards = timezone.now(), WardChoice(request.user, request.GET)
     audit.record_view(request, "viewed wall screen", detail=wards.title)
-    context = _context(wards, triage(wards.patients(), now), now)
-    return _render(request, "dashboard/wall.html", "dashboard/_wall.html", context)
+    context = _context(wards, triage(wards.patients(), now), now) | {"alarm": alarm_of(wards.shown)}
+    return _render(request, "dashboard/wall.html", "dashboard/_wall_refresh.html", context)
 
 
 @require_safe

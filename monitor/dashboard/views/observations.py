@@ -15,7 +15,7 @@ from monitor.patients.access import SignedInRequest
 from monitor.patients.models import Patient
 from monitor.vitals import observations as charting
 from monitor.vitals.exclusions import exclusion_of
-from monitor.vitals.forms import ObservationForm, StrikeForm
+from monitor.vitals.forms import BedsideForm, StrikeForm
 
 PER_PAGE = 50
 
@@ -49,7 +49,7 @@ def strike(request: SignedInRequest, pk: int, observation_pk: int) -> HttpRespon
 
 
 def _record(request: SignedInRequest, patient: Patient) -> HttpResponse:
-    form = ObservationForm(request.POST, zone=ward_zone(patient))
+    form = BedsideForm(request.POST, zone=ward_zone(patient))
     if form.is_valid():
         charting.record(patient, request.user, **form.cleaned_data)
         messages.success(request, "Observations saved.")

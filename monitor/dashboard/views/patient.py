@@ -24,7 +24,7 @@ from monitor.uploads.heartbeat import worker_alive
 from monitor.uploads.models import Reading
 from monitor.vitals.baseline import baseline
 from monitor.vitals.current import CurrentRate
-from monitor.vitals.forms import ObservationForm
+from monitor.vitals.forms import BedsideForm
 from monitor.vitals.models import Observation
 
 OBSERVATIONS_SHOWN = 6
@@ -39,10 +39,10 @@ def patient(request: SignedInRequest, pk: int) -> HttpResponse:
     audit.record_view(request, "viewed patient", shown)
     if request.headers.get("HX-Request"):
         return render(request, "dashboard/_patient_refresh.html", _live_context(shown))
-    return render_page(request, shown, ObservationForm())
+    return render_page(request, shown, BedsideForm())
 
 
-def render_page(request: SignedInRequest, patient: Patient, form: ObservationForm) -> HttpResponse:
+def render_page(request: SignedInRequest, patient: Patient, form: BedsideForm) -> HttpResponse:
     context = _live_context(patient) | {"form": form, "sessions": outcome.recent(patient)}
     return render(request, "dashboard/patient.html", context)
 

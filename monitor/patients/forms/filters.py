@@ -3,10 +3,11 @@
 from datetime import UTC, datetime, time
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from monitor.patients.forms import DateInput
 from monitor.patients.models import AuditEvent, Patient, Ward
+from monitor.patients.search import by_name_or_number
 
 
 def _ward_choices() -> list[tuple[object, str]]:
@@ -26,8 +27,7 @@ class PatientFilter(forms.Form):
     def narrow(self, patients: QuerySet[Patient]) -> QuerySet[Patient]:
         if not self.is_valid():
             return patients.none()
-        for word in self.cleaned_data["q"].split()[:8]:
-            patients = patients.filter(Q(name__icontains=word) | Q(mrn__icontains=word))
+        patients = by_name_or_number(patients, self.cleaned_data["q"])
         match self.cleaned_data["ward"]:
             case "all":
                 return patients

@@ -7,7 +7,14 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from monitor.patients import audit, stays
-from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required, wards_for
+from monitor.patients.access import (
+    SignedInRequest,
+    active_nurses,
+    patient_or_404,
+    patients_for,
+    role_required,
+    wards_for,
+)
 from monitor.patients.forms import changes, posted
 from monitor.patients.forms.filters import PatientFilter
 from monitor.patients.forms.patients import AdmissionForm, FlagsForm, MoveForm, PatientForm
@@ -60,6 +67,8 @@ def flags(request: SignedInRequest, pk: int) -> HttpResponse:
 def move(request: SignedInRequest, pk: int) -> HttpResponse:
     patient = patient_or_404(request.user, pk)
     form = MoveForm(request.POST, patient=patient)
+    if form.is_valid() and (question := _confirmation(request, patient, form.cleaned_data["place"])):
+        return question
     if form.is_valid() and _moved(request, patient, form):
         return redirect("patients:edit", pk)
     return _patient_page(request, pk, move_form=form)
@@ -68,9 +77,25 @@ def move(request: SignedInRequest, pk: int) -> HttpResponse:
 @role_required(Role.ADMIN)
 @require_POST
 def discharge(request: SignedInRequest, pk: int) -> HttpResponse:
-    stays.discharge(patient_or_404(request.user, pk), request.user)
+    patient = patient_or_404(request.user, pk)
+    if question := _confirmation(request, patient, None):
+        return question
+    stays.discharge(patient, request.user)
     messages.success(request, "Discharged. Their readings are kept, and no ward is watching them.")
     return redirect("patients:edit", pk)
+
+
+def _confirmation(
+    request: SignedInRequest, patient: Patient, place: stays.Place | None
+) -> HttpResponse | None:
+    """The page that asks, if there is a warning that has not been confirmed."""
+    warnings = stays.warnings(patient, place.ward if place else None)
+    if not warnings or "confirmed" in request.POST:
+        return None
+    audit.record_view(request, "viewed patient details", patient)
+    verb = "Transfer" if place else "Discharge"
+    context = {"patient": patient, "place": place, "verb": verb, "warnings": warnings}
+    return render(request, "patients/confirm_move.html", context)
 
 
 def _moved(request: SignedInRequest, patient: Patient, form: AdmissionForm | MoveForm) -> bool:
@@ -81,6 +106,8 @@ def _moved(request: SignedInRequest, patient: Patient, form: AdmissionForm | Mov
         form.add_error("place", str(conflict))
         return False
     messages.success(request, f"The patient is now on {place}.")
+    if not active_nurses().filter(wards=place.ward).exists():
+        messages.warning(request, f"{place.ward} has no nurse. Give it one on the Staff page.")
     return True
 
 
@@ -103,5 +130,6 @@ def _patient_page(request: SignedInRequest, pk: int, **refused_forms: object) ->
         "patient": patient,
         "form": PatientForm(instance=patient),
         "move_form": MoveForm(patient=patient),
+        "discharge_warnings": stays.warnings(patient, None),
     }
     return render(request, "patients/edit.html", context | refused_forms)

@@ -90,6 +90,7 @@ ROUTES = {
     "dashboard:board": Route(STAFF),
     "dashboard:wall": Route(STAFF),
     "dashboard:handover": Route(STAFF),
+    "dashboard:accuracy": Route(ADMIN),
     "dashboard:patient": Route(CARE_TEAM, "patient"),
     "dashboard:trend": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "dashboard:readings": Route(CARE_TEAM, "patient"),
@@ -107,6 +108,7 @@ ROUTES = {
     "uploads:withdraw": Route(CARE_TEAM, "session"),
     # Alerts
     "alerts:list": Route(STAFF),
+    "alerts:alarm": Route(STAFF),
     "alerts:detail": Route(CARE_TEAM, "alert"),
     "alerts:acknowledge": Route(CARE_TEAM, "alert"),
     "alerts:snooze": Route(CARE_TEAM, "alert"),

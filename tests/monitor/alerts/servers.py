@@ -21,6 +21,11 @@ def webhook():
             if hook.status == 200:
                 hook.received.append(f"{body['title']}\n{body['message']}")
             self.send_response(hook.status)
+            self.send_header("Location", "/sign-in")
+            self.end_headers()
+
+        def do_GET(self):
+            self.send_response(200)
             self.end_headers()
 
         def log_message(self, *args):
@@ -35,11 +40,18 @@ def webhook():
 
 @contextmanager
 def mail_server():
-    mail = SimpleNamespace(received=[], reply="250 OK")
+    mail = SimpleNamespace(received=[], reply="250 OK", unknown=set(), envelopes=[])
 
     class Handler:
+        async def handle_RCPT(self, server, session, envelope, address, options):
+            if address in mail.unknown:
+                return "550 No such mailbox"
+            envelope.rcpt_tos.append(address)
+            return "250 OK"
+
         async def handle_DATA(self, server, session, envelope):
             if mail.reply.startswith("250"):
+                mail.envelopes.append(envelope.rcpt_tos)
                 mail.received.append(message_from_bytes(envelope.content, policy=policy.default))
             return mail.reply
 

@@ -1,6 +1,6 @@
 """Whatever the order of uploads, retries and workers, each episode has exactly one alert."""
 
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Barrier
 
 import pytest
@@ -8,7 +8,7 @@ from django.db import connection, transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from monitor.alerts import actions
+from monitor.alerts import actions, dispatch
 from monitor.alerts.models import Alert, Channel, Delivery
 from monitor.alerts.rules.episodes import find_episodes
 from monitor.alerts.rules.limits import Limits
@@ -69,12 +69,13 @@ def at_once(*jobs):
 
 
 @pytest.mark.django_db(transaction=True)
-def test_workers_at_once_raise_one_alert_and_one_notification(bedside):
+def test_workers_at_once_raise_one_alert_and_one_notification(bedside, mailoutbox):
     Channel.objects.create(name="Desk", target="desk@example.org")
     sessions = [bedside.store([28] * 10, NOW - n * 10 * MINUTE) for n in range(1, 5)]
     at_once(*(lambda session=session: bedside.announce(session) for session in sessions))
     assert bedside.alerts == [("rr_high", "open")]
-    assert Delivery.objects.count() == 1
+    wait(dispatch.hand_out(Channel.objects.values_list("pk", flat=True)), 60)
+    assert (Delivery.objects.count(), len(mailoutbox)) == (1, 1)
 
 
 @pytest.mark.django_db(transaction=True)

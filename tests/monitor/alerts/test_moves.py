@@ -1,3 +1,6 @@
+import pytest
+from django.urls import reverse
+
 from monitor.alerts import actions
 from monitor.patients.models import Patient
 from monitor.patients.signals import patient_moved
@@ -34,3 +37,27 @@ def test_a_change_of_bed_changes_nothing(bedside, alert, ward):
     actions.snooze(alert, bedside.nurse, 240)
     move(bedside.patient, ward)
     assert (bedside.alert.state, bedside.alert.snoozed) == ("acknowledged", True)
+
+
+@pytest.mark.parametrize(
+    ("action", "warnings"),
+    [
+        ("discharge", ["1 open alert: High respiratory rate (urgent). Discharge closes it"]),
+        ("move", ["1 open alert", "Hand it over to Birch Ward", "Birch Ward has no nurse"]),
+    ],
+)
+def test_leaving_the_ward_warns_first(client, admin, alert, ward, other_ward, action, warnings):
+    client.force_login(admin)
+    address, place = reverse(f"patients:{action}", args=[alert.patient_id]), {"place": f"{other_ward.pk}:"}
+    page = client.post(address, place).text
+    assert [warning for warning in warnings if warning not in page] == []
+    assert ward.patients.exists()
+    client.post(address, place | {"confirmed": "yes"})
+    assert not ward.patients.exists()
+
+
+def test_a_count_is_told_again_on_readmission(bedside, ward):
+    bedside.observe(rr=30, acvpu="V")
+    move(bedside.patient, None)
+    move(bedside.patient, ward)
+    assert sorted(bedside.alerts) == [("news2", "open"), ("rr_high", "open")]

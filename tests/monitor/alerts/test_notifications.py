@@ -1,10 +1,13 @@
+import os
+import socket
+from concurrent.futures import wait
 from datetime import timedelta
 
 import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from monitor.alerts import actions, delivery, tasks
+from monitor.alerts import actions, coverage, delivery, dispatch, tasks
 from monitor.alerts.forms import ChannelForm
 from monitor.alerts.models import Alert, Channel, Delivery
 from monitor.patients.models import AuditEvent
@@ -29,8 +32,10 @@ def mail(db, settings):
 
 
 def send_due():
-    for pk in Delivery.objects.values_list("pk", flat=True):
-        tasks.deliver(pk)
+    """As each channel's thread does."""
+    for pk in Channel.objects.values_list("pk", flat=True):
+        while claimed := delivery.claim_next(pk, timezone.now()):
+            delivery.record(claimed, delivery.transmit(claimed))
 
 
 def queued():
@@ -72,6 +77,85 @@ def test_a_failure_is_tried_again_later(hook, mail, alert, clock, caplog):
     assert "secret-token" not in caplog.text
 
 
+def test_a_message_is_not_sent_until_every_address_has_it_and_nobody_gets_it_twice(mail, alert, clock):
+    mail.unknown = {"night@example.org"}
+    for _ in range(2):
+        send_due()
+        clock.shift(2 * MINUTE)
+    assert Delivery.objects.values_list("status", "error").get() == (
+        "pending",
+        "The mail server refused 1 of the 2 addresses (number 2).",
+    )
+    mail.unknown = set()
+    send_due()
+    assert mail.envelopes == [["desk@example.org"], ["night@example.org"]]
+    assert Delivery.objects.get().status == "sent"
+
+
+@pytest.mark.parametrize(("status", "options"), [(302, ""), (303, "?redirect=yes"), (500, "?optional=yes")])
+def test_a_redirect_or_an_optional_failure_is_not_sent(hook, alert, status, options):
+    Channel.objects.update(target=hook.url + options)
+    hook.status = status
+    send_due()
+    assert (Delivery.objects.get().status, hook.received) == ("pending", [])
+
+
+@pytest.mark.django_db(transaction=True)
+def test_an_urgent_message_goes_at_once_though_a_mail_server_is_silent(bedside, settings):
+    with socket.create_server(("127.0.0.1", 0)) as silent, servers.webhook() as hook:
+        settings.EMAIL_BACKEND, settings.EMAIL_TIMEOUT = "django.core.mail.backends.smtp.EmailBackend", 600
+        settings.EMAIL_HOST, settings.EMAIL_PORT = silent.getsockname()
+        dead = [Channel.objects.create(name=f"A{n}", target="desk@example.org").pk for n in range(3)]
+        pager = Channel.objects.create(name="Pager", kind="apprise", target=hook.url)
+        bedside.observe(acvpu="U")
+        silent.settimeout(60)
+        hanging = [silent.accept()[0] for _ in dead]
+        wait([dispatch._lane(os.getpid(), pager.pk).submit(int)], 60)
+        assert len(hook.received) == 1
+
+        bedside.clock.shift(15 * MINUTE)
+        tasks.tick()
+        wait(dispatch.hand_out([pager.pk]), 60)
+        assert "Escalation" in hook.received[1]
+        for connection in (silent, *hanging):
+            connection.close()
+        wait(dispatch.hand_out(dead), 60)
+    assert set(Delivery.objects.filter(status="sent").values_list("channel", flat=True)) == {pager.pk}
+
+
+def test_each_escalation_brings_in_another_tier(bedside):
+    for tier in (1, 2, 3):
+        Channel.objects.create(name=str(tier), target="desk@example.org", escalations_only=True, tier=tier)
+    bedside.observe(acvpu="U")
+    heard = []
+    for _ in range(4):
+        bedside.wait(minutes=15)
+        heard.append("".join(name for name, _ in queued()))
+        Delivery.objects.all().delete()
+    assert heard == ["1", "12", "123", "123"]
+
+
+def test_admins_are_warned_of_a_ward_whose_alerts_would_reach_nobody(
+    hook, alert, nurse, client, admin, clock
+):
+    def problems():
+        return [problem for gap in coverage.gaps() for problem in gap.problems]
+
+    client.force_login(admin)
+    assert problems() == [] and "may reach nobody" not in client.get("/board/").text
+    hook.status = 500
+    send_due()
+    assert problems() == ["every channel failed when it was last used"]
+    hook.status = 200
+    client.post(reverse("alerts:test_channel", args=[hook.channel.pk]))
+    assert problems() == []
+    Channel.objects.update(min_severity=Alert.Severity.CRITICAL)
+    nurse.is_active = False
+    nurse.save()
+    for page in ("dashboard:board", "patients:wards", "alerts:channels"):
+        assert "Alder Ward: no nurse, and no channel for urgent alerts." in client.get(reverse(page)).text
+
+
 def test_retries_end_in_a_visible_failure(mail, alert, clock, client, admin):
     mail.reply = "550 No"
     for _ in range(9):
@@ -94,7 +178,7 @@ def test_a_worker_that_dies_while_sending_leaves_the_notification_due(hook, aler
 
 
 def test_the_tick_escalates_and_hands_out_what_is_due(hook, alert, clock, monkeypatch):
-    monkeypatch.setattr(tasks.deliver, "apply_async", lambda args, **options: tasks.deliver(*args))
+    monkeypatch.setattr(dispatch, "hand_out", send_due)
     clock.shift(15 * MINUTE)
     tasks.tick()
     assert [message.split(" on ")[0] for message in hook.received] == [

@@ -27,13 +27,15 @@ def test_acknowledging_records_who_when_and_why(post, alert, nurse):
 
 
 def test_htmx_is_told_that_alerts_changed(post, alert):
-    assert post("snooze", {"HX-Request": "true"}, minutes=30)["HX-Trigger"] == "alerts-changed"
+    assert (
+        post("snooze", {"HX-Request": "true"}, minutes=30, note="Treated")["HX-Trigger"] == "alerts-changed"
+    )
     assert alert.snoozed_until == NOW + 30 * MINUTE
 
 
 @pytest.mark.parametrize("onward", ["https://example.org/", "//example.org/", "home", ""])
 def test_next_stays_on_this_site(post, alert, onward):
-    assert post("resolve", next=onward).url == alert.get_absolute_url()
+    assert post("resolve", next=onward, note="Seen").url == alert.get_absolute_url()
 
 
 @pytest.mark.parametrize("minutes", ["", "0", "481", "soon"])
@@ -87,3 +89,37 @@ def test_the_list_says_when_no_worker_is_raising_alerts(client, nurse):
     assert "No worker is running" in client.get(reverse("alerts:list")).text
     heartbeat.touch()
     assert "No worker is running" not in client.get(reverse("alerts:list")).text
+
+
+@pytest.mark.parametrize("action", ["resolve", "snooze"])
+def test_quietening_an_urgent_alert_takes_a_reason(post, client, alert, action):
+    assert "Give a reason" in client.get(post(action, minutes=30, note="  ").url).text
+    assert alert.state == "open"
+    alert.severity = alert.Severity.WARNING
+    alert.save()
+    post(action, minutes=30)
+    assert alert.state != "open"
+
+
+def test_a_page_drawn_before_it_got_worse_does_not_resolve_it(post, alert, bedside):
+    drawn = alert.version
+    bedside.wear([36] * 3)
+    post("resolve", note="Settled", version=drawn)
+    assert (alert.state, alert.events.last().note) == ("open", "Settled")
+
+
+def test_an_urgent_alert_heads_every_staff_page_until_it_is_acknowledged(post, client, alert, other_nurse):
+    def shown(address):
+        page = client.get(address).text
+        return "<title>(1) Urgent · " in page, "1 urgent alert</strong> <span>Alder Ward, bed A1" in page
+
+    for address in ("/board/", "/board/wall/", "/alerts/", reverse("accounts:security")):
+        assert shown(address) == (True, True)
+    assert shown(reverse("alerts:alarm")) == (False, True)
+    assert shown("/no-such-page/") == (False, False)
+    for outsider in (other_nurse, alert.patient.user):
+        client.force_login(outsider)
+        assert shown(reverse("accounts:security")) == (False, False)
+    actions.acknowledge(alert, other_nurse)
+    client.force_login(alert.ward.nurses.get())
+    assert shown("/board/") == (False, False)

@@ -152,3 +152,16 @@ def test_refreshes_add_nothing_to_the_audit_trail(get):
     get("board")
     get("board", headers={"X-Background": "1", "HX-Request": "true"})
     assert AuditEvent.objects.filter(action="viewed ward board").count() == 1
+
+
+def test_patients_without_a_bed_have_a_number_that_the_board_explains(get, read, ward):
+    first, second = admit(ward, "First"), admit(ward, "Second")
+    assert f"No. {first.pk} " in read("wall") and f"No. {second.pk} " in read("wall")
+    assert f"No. {second.pk} Second" in read("board", q=f"no. {second.pk}")
+
+
+def test_times_from_different_zones_are_labelled(read, nurse, patient, other_patient):
+    nurse.wards.add(other_patient.ward)
+    for each in (patient, other_patient):
+        observe(each, nurse, rr=16, **WELL)
+    assert "Next obs by 01:00 BST" in read("board") and "Next obs by 20:00 EDT" in read("board")

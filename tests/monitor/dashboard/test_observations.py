@@ -51,3 +51,12 @@ def test_a_total_names_its_risk_and_is_marked_if_it_borrows_a_sign(read, patient
     record_minutes(patient, [27])
     observe(patient, nurse, **WELL, rr=rr)
     assert f"98 No 120 70 A 37.0 {shown}" in read("observations", patient.pk)
+
+
+def test_an_unlikely_value_is_saved_only_once_that_very_value_is_confirmed(post, patient):
+    assert "RR 75 and Pulse 18 would be very unusual" in post("observations", rr=75, pulse=18).text
+    post("observations", rr=75, pulse=81, confirmed="RR 75 and Pulse 18")
+    assert not patient.observations.exists()
+    post("observations", rr=75, pulse=81, confirmed="RR 75")
+    post("observations", rr=45, spo2=70, systolic_bp=60, pulse=180, temperature_c=41)
+    assert patient.observations.count() == 2

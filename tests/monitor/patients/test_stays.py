@@ -142,3 +142,12 @@ def test_a_patient_cannot_set_their_own_flags(client, patient):
 def test_the_list_filters(desk, patient, other_patient, admin, query, names):
     stays.discharge(other_patient, admin)
     assert [found.name for found in desk.get(reverse("patients:list"), query).context["page"]] == names
+
+
+@pytest.mark.parametrize("page", ["patients:list", "alerts:thresholds"])
+@pytest.mark.parametrize("search", ["élodie", "ELODIE", "martin, Élo"])
+def test_a_search_ignores_case_and_accents(client, admin, patient, ward, page, search):
+    Patient.objects.create(mrn="F1", name="Élodie Martin", ward=ward)
+    client.force_login(admin)
+    found = client.get(reverse(page), {"q": search}).text
+    assert "Élodie Martin" in found and patient.name not in found

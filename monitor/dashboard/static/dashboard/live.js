@@ -24,7 +24,7 @@
 
   function remember() {
     const main = document.getElementById("main");
-    const active = main.contains(document.activeElement) ? document.activeElement : null;
+    const active = document.activeElement?.closest("#main, #alarm") ? document.activeElement : null;
     const typed = [...main.querySelectorAll("input:not([type=hidden]), textarea")].filter(
       (field) => field.value !== field.defaultValue,
     );

@@ -3,20 +3,30 @@
 
 const banner = document.getElementById("connection-lost");
 let lastAnswer = new Date();
+// The refreshes that failed last time. One that still works must not vouch for them.
+const failing = new Set();
 
 function showConnection(lost) {
   if (!lost) lastAnswer = new Date();
-  banner.querySelector("time").textContent = lastAnswer.toLocaleTimeString("en-GB", { timeStyle: "short" });
+  const clock = { hour: "2-digit", minute: "2-digit", timeZoneName: "short" };
+  banner.querySelector("time").textContent = lastAnswer.toLocaleTimeString("en-GB", clock);
   banner.hidden = !lost;
   document.body.classList.toggle("offline", lost);
 }
 
-document.addEventListener("htmx:sendError", () => showConnection(true));
-document.addEventListener("htmx:timeout", () => showConnection(true));
+function noteOutcome({ elt, requestConfig }, failed) {
+  const isRefresh = requestConfig.headers["X-Background"] && elt.hasAttribute("hx-target");
+  if (failed && isRefresh) failing.add(elt);
+  else failing.delete(elt);
+  showConnection(failed || [...failing].some((poll) => poll.isConnected));
+}
+
+document.addEventListener("htmx:sendError", ({ detail }) => noteOutcome(detail, true));
+document.addEventListener("htmx:timeout", ({ detail }) => noteOutcome(detail, true));
 document.addEventListener("htmx:afterOnLoad", ({ detail }) => {
   // A refresh that is refused leaves the page just as out of date as one that never arrives.
   const refusedRefresh = detail.xhr.status >= 400 && detail.requestConfig.headers["X-Background"];
-  showConnection(detail.xhr.status >= 500 || Boolean(refusedRefresh));
+  noteOutcome(detail, detail.xhr.status >= 500 || Boolean(refusedRefresh));
 });
 
 document.addEventListener("submit", (event) => {

@@ -1,0 +1,39 @@
+"""The wards whose urgent alerts might reach nobody."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef
+
+from monitor.alerts.models import Channel
+from monitor.alerts.rules.kinds import Severity
+from monitor.patients.access import active_nurses
+from monitor.patients.models import Patient, Ward
+
+
+class Gap(NamedTuple):
+    ward: Ward
+    has_patients: bool
+    problems: list[str]
+
+
+def gaps() -> list[Gap]:
+    channels = Channel.objects.filter(enabled=True, min_severity__lte=Severity.URGENT)
+    listening = set(channels.values_list("ward", flat=True))
+    working = set(channels.filter(last_error="").values_list("ward", flat=True))
+    wards = Ward.objects.annotate(
+        staffed=Exists(active_nurses().filter(wards=OuterRef("pk"))),
+        occupied=Exists(Patient.objects.filter(ward=OuterRef("pk"))),
+    )
+
+    def problems(ward_id: int, staffed: bool) -> Iterator[str]:
+        if not staffed:
+            yield "no nurse"
+        if not listening & {ward_id, None}:
+            yield "no channel for urgent alerts"
+        elif not working & {ward_id, None}:
+            yield "every channel failed when it was last used"
+
+    return [
+        Gap(ward, ward.occupied, found) for ward in wards if (found := list(problems(ward.pk, ward.staffed)))
+    ]

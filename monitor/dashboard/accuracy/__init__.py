@@ -1,0 +1,1 @@
+"""How well the watches agree with the nurses' counts."""
