@@ -64,6 +64,12 @@ DEVICES: tuple[Reader, ...] = (
     garmin_fit,
 )
 READERS: tuple[Reader, ...] = (*DEVICES, plain_table, rate_table.ANY)
+# An E4's file has no names to be known by, so the others get the first look.
+BY_CERTAINTY: tuple[Reader, ...] = (
+    *sorted(DEVICES, key=lambda reader: reader is empatica_e4),
+    rate_table.ANY,
+    plain_table,
+)
 
 Claims = dict[Reader, list[Source]]
 
@@ -84,8 +90,7 @@ def read_paths(paths: Sequence[PathLike], options: Options, scratch_parent: Path
 
 def _claim(source: Source, _: Context) -> list[tuple[Reader, Source]]:
     head = Head(source)
-    candidates: tuple[Reader, ...] = (*DEVICES, rate_table.ANY, plain_table)
-    reader = next((reader for reader in candidates if reader.recognises(head)), None)
+    reader = next((reader for reader in BY_CERTAINTY if reader.recognises(head)), None)
     return [(reader, source)] if reader else []
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from rrcore.readers.clocks.times import Clock, Times
+from rrcore.readers.clocks.zones import LATEST
 from rrcore.readers.context import Context
 from rrcore.signals import Array
 
@@ -37,7 +38,7 @@ def mended(times: Times, values: Array, context: Context) -> Times:
 
 
 def _with_true_fractions(seconds: Array, context: Context) -> Array:
-    whole, micros = np.divmod(np.round(seconds * MICROS).astype(np.int64), MICROS)
+    whole, micros = np.divmod(np.round(seconds.clip(-LATEST, LATEST) * MICROS).astype(np.int64), MICROS)
     ticks = np.diff(whole)
     within = np.count_nonzero((ticks == 0) & (np.diff(micros) < 0))
     if within < max(3, FAULTY_SECONDS * np.count_nonzero(ticks)) or np.mean(ticks < 0) > 0.001:

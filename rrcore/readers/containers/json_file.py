@@ -30,7 +30,10 @@ def looks_like(opening: str) -> bool:
 def tables(source: Source, opening: str, context: Context) -> list[Source]:
     if not (_WANTED.search(opening) or re.search("(?i)ppg|bvp|pleth|respirat|sleepData", source.name)):
         return []
-    limits.check_bytes(source.size, limits.MAX_JSON_BYTES, "A JSON file")
+    # Not a refusal of the whole upload, since the file may have nothing to do with the recording.
+    if source.size > limits.MAX_JSON_BYTES:
+        megabytes = limits.MAX_JSON_BYTES // limits.MB
+        raise RefusedFile(f"A JSON file is larger than the limit of {megabytes} MB; export a shorter period.")
     try:
         return tree.tables(_decode("".join(text.blocks(source)), context), source, ORIGIN, context)
     except RecursionError:

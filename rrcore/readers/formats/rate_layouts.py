@@ -36,17 +36,19 @@ RATE = RESPIRATORY_RATE.pattern
 SAMSUNG = "(comsamsunghealthrespiratoryrate)?"
 ANY_TABLE = "rate_table"
 
+WHOOP = Layout(
+    "whoop",
+    RATE,
+    "sleeponset",
+    "wakeonset",
+    kind=RateKind.NIGHTLY,
+    mark="cycletimezone",
+    offset="cycletimezone",
+    skip=(("nap", "true|wahr|vrai|verdadero|1"),),
+)
+
 LAYOUTS = (
-    Layout(
-        "whoop",
-        RATE,
-        "sleeponset|beginndesschlafs",
-        "wakeonset|beginndesaufwachens",
-        kind=RateKind.NIGHTLY,
-        mark="cycletimezone|zeitzonedeszyklus",
-        offset="cycletimezone|zeitzonedeszyklus",
-        skip=(("nap|nickerchen", "true|wahr|1"),),
-    ),
+    WHOOP,
     # A night that is marked `is_outlier` is kept: it may be the one on which the wearer fell ill.
     Layout(
         "samsung_health",
@@ -94,10 +96,13 @@ LAYOUTS = (
 # Any other table is read by these names, best first.
 STARTS = (
     "start(date|time|datetime|timestamp)?(utc|gmt)?",
-    "from|begin|sleeponset|(sleep|bedtime)start(time)?",
+    "bedtime|sleeponset|(sleep|bedtime)start(time)?|from(date)?|begin",
 )
-END = "end(date|time|datetime|timestamp)?(utc|gmt)?|to|until|wakeonset|(sleep|bedtime)end(time)?"
+END = (
+    "end(date|time|datetime|timestamp)?(utc|gmt)?|to(date)?|until|wake(onset|time)|(sleep|bedtime)end(time)?"
+)
+DATE = "date|day|night|datum|calendardate"
 # In a table of several measures, one column names each row's, and another has its value.
 MEASURE, VALUE = "type|name|metric|measure|measurement|parameter|variable|datatype|vital", "value|qty"
 # Rates that `rrcore estimate` wrote as doubtful must not come back as sure.
-DOUBTFUL = (("trusted", "false|0"),)
+ANY = Layout(ANY_TABLE, RATE, "", END, skip=(("trusted", "false|0"),))

@@ -14,7 +14,7 @@ from rrcore.readers.clocks.times import DAY, Clock, TimeColumn
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context
 from rrcore.readers.formats import rate_layouts
-from rrcore.readers.formats.rate_layouts import ANY_TABLE, LAYOUTS, RATE, Layout
+from rrcore.readers.formats.rate_layouts import ANY_TABLE, LAYOUTS, RATE, WHOOP, Layout
 from rrcore.readers.streams import rates
 from rrcore.readers.streams.channels import quoted
 from rrcore.readers.tables import columns, devices, numbers, roles, sampling
@@ -23,7 +23,7 @@ from rrcore.readers.tables.table import HEADER_ROWS, Head, Table, key
 from rrcore.recording import DeviceRate, RateKind, Recording
 from rrcore.signals import Array
 
-APPLE = "apple_health"
+APPLE, APPLE_UNIT = "apple_health", "count/min"
 # RR and RESP also name beat intervals and waveforms, whose middle value is no usual rate.
 SHORT_NAME, USUAL_RR = re.compile("rr|br|resp|respirations?"), (4, 70)
 # Apple gives the heart's rate the same unit. No heart is usually this slow.
@@ -91,8 +91,8 @@ def _find(head: Head) -> Found | None:
         if sum(cell[:1].isalpha() for cell in row) < 2 or roles.is_mostly_values(row):
             continue
         headed = table.under(line)
-        title = " ".join([head.source.name, *(" ".join(above[:3]) for above in table.rows[:line])])
-        if found := _of_a_maker(headed, title) or _of_anybody(headed):
+        title = " ".join([head.source.name, *(cell for above in table.rows[:line] for cell in above[:3])])
+        if found := _of_a_maker(headed, title) or _of_whoop_abroad(headed) or _of_anybody(headed):
             return found
         if roles.count(headed) > 1:
             break
@@ -108,35 +108,64 @@ def _of_a_maker(table: Table, title: str) -> Found | None:
     return None
 
 
+def _of_whoop_abroad(table: Table) -> Found | None:
+    """Its names follow the account's language, but the zone always comes before the times of the sleep."""
+    if not (rate := table.matching(RATE)):
+        return None
+    cells = ["".join(table.cells(column)[:1]) for column in range(len(table.names))]
+    zone = next(
+        (c for c, cell in enumerate(cells) if re.fullmatch(r"UTC(Z|[-+]\d\d:\d\d)", cell)), len(cells)
+    )
+    sleep = [c for c in range(zone + 1, len(cells)) if re.search(r"\d:\d\d", cells[c])]
+    if len(sleep) != 2:
+        return None
+    (_, is_nap), keys = WHOOP.skip[0], table.keys
+    layout = replace(WHOOP, end=keys[sleep[1]], offset=keys[zone])
+    skip = ((keys[-1], is_nap),) if cells[-1].isalpha() else ()
+    return Found(table, replace(layout, skip=skip), rate[0], sleep[:1])
+
+
 def _of_anybody(table: Table) -> Found | None:
     named = sorted(table.matching(RATE), key=lambda column: bool(SHORT_NAME.fullmatch(table.keys[column])))
-    named = [column for column in named if _may_be_rate(table, column)]
-    value, measure = table.matching(rate_layouts.VALUE)[:1], None
-    is_apple = any(table.unit(column) == "count/min" for column in named)
-    if not named and value:
-        units = {cell.lower() for column in table.matching("units?") for cell in table.cells(column)}
-        measures = {c: {key(cell) for cell in table.cells(c)} for c in table.matching(rate_layouts.MEASURE)}
-        is_apple = "count/min" in units or any(
-            cell.startswith("hk") for cells in measures.values() for cell in cells
-        )
-        measure = next(
-            (c for c, cells in measures.items() if is_apple or any(map(_MEASURE.fullmatch, cells))), None
-        )
-        if measure is None and not _is_named_as_rates(table, value[0], is_apple):
+    rate, measure = next((column for column in named if _may_be_rate(table, column)), None), None
+    if rate is not None:
+        is_apple = table.unit(rate) == APPLE_UNIT
+    elif value := table.matching(rate_layouts.VALUE):
+        rate, is_apple = value[0], _is_apples(table)
+        measure = _measure(table, is_apple)
+        if measure is None and not _is_named_as_rates(table, rate, is_apple):
             return None
-        named = value
-    if not named or (roles.pulses(table) and not (sampling.is_slow(table) and roles.time(table))):
+    else:
         return None
+    if not (start := _start(table)) or (roles.pulses(table) and not sampling.is_slow(table)):
+        return None
+    kind = RateKind.NIGHTLY if re.search("night|sleep|daily", table.keys[rate]) else RateKind.SPOT
+    layout = replace(rate_layouts.ANY, format=APPLE if is_apple else ANY_TABLE, kind=kind)
+    return Found(table, layout, rate, start, measure)
+
+
+def _cells(table: Table, name: str) -> set[str]:
+    return {cell.lower() for column in table.matching(name) for cell in table.cells(column)}
+
+
+def _is_apples(table: Table) -> bool:
+    measures = _cells(table, rate_layouts.MEASURE)
+    return APPLE_UNIT in _cells(table, "units?") or any(name.startswith("hk") for name in measures)
+
+
+def _measure(table: Table, is_apple: bool) -> int | None:
+    """The column that names each row's measure. Apple's rates may lie far below the first rows."""
+    for column in table.matching(rate_layouts.MEASURE):
+        if is_apple or any(_MEASURE.fullmatch(key(cell)) for cell in table.cells(column)):
+            return column
+    return None
+
+
+def _start(table: Table) -> list[int]:
     starts = [column for pattern in rate_layouts.STARTS for column in table.matching(pattern)]
-    time = roles.time(table)
-    if not (start := time if len(time) == 2 or not starts else starts[:1]) and not (
-        start := table.matching("date|day|night|datum|calendardate")[:1]
-    ):
-        return None
-    layout = Layout(APPLE if is_apple else ANY_TABLE, RATE, "", rate_layouts.END, skip=rate_layouts.DOUBTFUL)
-    if re.search("night|sleep|daily", table.keys[named[0]]):
-        layout = replace(layout, kind=RateKind.NIGHTLY)
-    return Found(table, layout, named[0], start, measure)
+    if len(time := roles.time(table)) == 2:
+        return time
+    return starts[:1] or time or table.matching(rate_layouts.DATE)[:1]
 
 
 def _middle(table: Table, column: int) -> float | None:

@@ -15,7 +15,7 @@ from rrcore.readers.clocks import dates
 from rrcore.readers.clocks.times import TimeColumn, Times
 from rrcore.readers.context import Context
 from rrcore.readers.tables import blanks, numbers, text
-from rrcore.readers.tables.table import Table, split
+from rrcore.readers.tables.table import Table, split, without_breaks_in_cells
 from rrcore.signals import Array
 
 CUT_SHORT = "A file was cut short; its last, incomplete row was left out."
@@ -64,6 +64,7 @@ def text_blocks(table: Table, columns: Sequence[int], context: Context) -> Itera
     """These columns as text, with "" for an empty cell."""
     limits.check_packing(table.source.size, table.source.packed_size)
     for block in _data_blocks(table, context):
+        block = "\n".join(without_breaks_in_cells(block.split("\n"))) if '"' in block else block
         yield _parse(block, table, dict.fromkeys(columns, "."), list(columns)).astype(object).fillna("")
 
 

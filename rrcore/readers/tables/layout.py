@@ -29,6 +29,7 @@ def find(table: Table) -> Table | None:
     if first is None:
         return None
     named = [found for found in headed if all(found.names[column] for column in valued[1:])]
+    named = [found for found in named if len(found.names) == 1 or not any(map(is_value, found.names))]
     if named:
         return named[0]
     return replace(table, first=first + (_numbers_columns(rows[first]) or _is_start(rows[first:], sample)))

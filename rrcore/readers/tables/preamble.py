@@ -114,7 +114,7 @@ def start(table: Table, context: Context) -> Times | None:
 
 
 def _line(row: list[str]) -> str:
-    return " ".join(filter(None, row))[:LINE_CHARS]
+    return " ".join(" ".join(row)[:LINE_CHARS].split())
 
 
 def _after(label: str, lines: list[str]) -> list[str]:

@@ -136,7 +136,7 @@ def time(table: Table) -> list[int]:
     found = [c for c in named if _holds_values(table, c)] + spelled
     if not found and table.width > 1:
         found = [c for c in range(table.width) if _holds_unix_time(table, c)]
-    if not found and not table.names and table.width > 1 and _counts_evenly(table, 0):
+    if not found and not count(table) and table.width > 1 and _counts_evenly(table, 0):
         found = [0]
     # A column of milliseconds may be only the fraction of another.
     found.sort(key=lambda column: column in _fractions(table) and not _holds_unix_time(table, column))

@@ -58,6 +58,10 @@ def pulse(
     for stream in chosen:
         guessed = bool(times and times.guessed and shows_rate(times) and not context.options.fs)
         witness.check(stream, guessed, context, table.preview)
+        if guessed and not roles.count(table):
+            context.note(
+                f"The first column was taken for times, which gives {stream.fs:.4g} samples a second."
+            )
         devices.check_unlabelled(values[:, 0], len(values) / (stream.end - stream.start))
     return chosen
 

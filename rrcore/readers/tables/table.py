@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 from rrcore.errors import RefusedFile
@@ -19,6 +20,7 @@ ONE_COLUMN = "\x1f"
 HEAD_ROWS = 300
 HEADER_ROWS = 100
 MAX_COLUMNS = 1024
+MAX_CELL_LINES = 5
 PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_CHARS = 6, 16, 40
 
 _DECLARATION = re.compile(r'"?sep=(\\t|.)', re.IGNORECASE)
@@ -164,7 +166,7 @@ class Head:
         lines = self.text.split("\n")
         if len(self.raw) == text.HEAD_BYTES or not lines[-1]:
             lines.pop()
-        lines = lines[:HEAD_ROWS]
+        lines = without_breaks_in_cells(lines[:HEAD_ROWS])
         separator = _separator(lines)
         return Table(self.source, separator, [split(line, separator)[:MAX_COLUMNS] for line in lines])
 
@@ -175,6 +177,17 @@ def table_of(source: Source, layout: Callable[[Table], Table | None]) -> Table:
     if table is None:
         raise RefusedFile("A file changed while it was being read; try again.")
     return table
+
+
+def without_breaks_in_cells(lines: list[str]) -> list[str]:
+    """A remark in quotes may run over a few lines, which are left blank. Any other quote is a stray."""
+    lines, closed = list(lines), -1
+    odd = [number for number, line in enumerate(lines) if line.count('"') % 2]
+    for first, last in pairwise(odd):
+        if first > closed and last - first <= MAX_CELL_LINES:
+            lines[first : last + 1] = [" ".join(lines[first : last + 1]), *[""] * (last - first)]
+            closed = last
+    return lines
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -210,6 +223,9 @@ def _one_column_with_commas(lines: list[str]) -> bool:
     values = [line for line in lines if _COMMA_NUMBER.fullmatch(line)]
     if len(values) < 0.8 * len(lines) or any(re.search(r"\.\d{1,2},|\.\d{4}", line) for line in values):
         return False
+    wholes = [numbers.number(line.partition(",")[0]) for line in values]
+    if sum(earlier < later for earlier, later in pairwise(wholes)) > max(50, 0.95 * len(wholes)):
+        return False  # No waveform only rises, so these are times.
     above = lines[: lines.index(values[0])]
     if above and re.search(r"[^\W\d].*,.*[^\W\d]", above[-1][:200]):
         return False

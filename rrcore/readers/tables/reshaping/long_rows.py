@@ -43,7 +43,7 @@ def _is_long(line: str) -> bool:
 
 
 def _cells(line: str) -> list[str]:
-    line = line.replace('"', "").strip(" \t,;[]()")
+    line = line.strip(" \t,;[]()")
     mark = next((mark for mark in ("\t", ";", "|", ", ") if line.count(mark) >= MIN_SAMPLES - 1), None)
     if (
         mark is None
@@ -51,4 +51,10 @@ def _cells(line: str) -> list[str]:
         and (line.count(" ") < MIN_SAMPLES - 1 or ":" in line[-20:])
     ):
         mark = ","
-    return line.split(mark)
+    if '"' not in line:
+        return line.split(mark)
+    # A separator within quotes is part of a number, and a line that is all in quotes is not one cell.
+    parts = line.split('"')
+    if len(parts) > 3:
+        parts[1::2] = [part.replace(mark or " ", "") for part in parts[1::2]]
+    return "".join(parts).split(mark)

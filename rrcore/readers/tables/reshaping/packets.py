@@ -11,6 +11,7 @@ from rrcore.readers.context import Context
 from rrcore.readers.tables import layout, numbers, preamble, roles
 from rrcore.readers.tables.reshaping import writing
 from rrcore.readers.tables.table import HEAD_ROWS, Head, Table, split
+from rrcore.signals import Array
 
 # Fewer numbers than this, side by side, are more likely channels or axes than a packet.
 MIN_SAMPLES = 4
@@ -127,11 +128,16 @@ def _side_by_side(head: Head) -> tuple[Table, list[int]] | None:
     decimal = table.decimal(columns[0])
     rows = [row for row in table.data[:60] if len(row) > columns[-1]]
     values = np.array([[numbers.number(row[column], decimal) for column in columns] for row in rows])
-    if len(rows) < 5 or not np.isfinite(values).all():
+    if len(rows) < 5 or np.isfinite(values).mean() < 0.9:
         return None
-    across, onwards = np.abs(np.diff(values)).mean(), np.abs(values[1:, 0] - values[:-1, -1]).mean()
-    down = np.abs(np.diff(values, axis=0)).mean()
+    across, onwards = _usual(np.diff(values)), _usual(values[1:, 0] - values[:-1, -1])
+    down = _usual(np.diff(values, axis=0))
     return (table, columns) if max(across, onwards) < 0.7 * down else None
+
+
+def _usual(steps: Array) -> float:
+    known = np.abs(steps[np.isfinite(steps)])
+    return float(np.median(known)) if len(known) else np.inf
 
 
 def _from_side_by_side(head: Head) -> Iterator[list[str]]:
@@ -145,5 +151,7 @@ def _from_side_by_side(head: Head) -> Iterator[list[str]]:
         cells = split(line, table.separator)
         kept = [cells[column] if column < len(cells) else "" for column in others]
         samples = [cells[c] for c in chain(columns, range(table.width, len(cells))) if c < len(cells)]
-        if samples and numbers.is_number(samples[0]):
-            yield from ([*kept, sample] for sample in samples if sample)
+        while samples and not samples[-1]:
+            samples.pop()
+        if any(map(numbers.is_number, samples)):
+            yield from ([*kept, sample or "nan"] for sample in samples)

@@ -19,6 +19,8 @@ _TIME = r"(?:\d[\d./-]{5,9}[T ])?\d\d?:\d\d:\d\d(?:[.,:]\d+)?(?:Z|[-+]\d\d:?\d\d
 _STAMP = re.compile(
     rf"\s*(?:\[({_TIME})\]:?|({_TIME})(?:\s*(?:->|→|>|: | - )| +(?=-?\d)|[\s,;]+(?=[A-Za-z]\w*\s*[=:])))\s*"
 )
+# Quotes, and the colour codes of a terminal.
+_DECORATION = re.compile(r'"|\x1b\[[\d;]*m')
 _VALUE = r"([-−]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)"
 _PAIR = re.compile(rf"(?<![\w.+-])([A-Za-z_]\w*(?: [A-Za-z]+)*)\s*[=:\[]\s*{_VALUE}(?![\d:])")
 _SPACED_PAIR = re.compile(rf"([A-Za-z_]\w*) +{_VALUE}")
@@ -67,7 +69,7 @@ def _sample(head: Head) -> list[str]:
 
 
 def _parts(line: str) -> tuple[str, str]:
-    line = line[:MAX_LINE_CHARS].replace('"', "")
+    line = _DECORATION.sub("", line[:MAX_LINE_CHARS])
     match = _STAMP.match(line)
     return (match[1] or match[2], line[match.end() :].strip()) if match else ("", line.strip())
 

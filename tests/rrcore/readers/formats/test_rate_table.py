@@ -114,6 +114,7 @@ SPOTS = {
         lambda n, rr: f"15.03.2024;13:{n:02};{70 + n};{rr}".replace(".5", ",5"),
     ),
     "fitbit-like.csv": ("rate_table", "timestamp,breaths per minute", lambda n, rr: f"{stamp(n)},{rr}"),
+    "remarks.csv": ("rate_table", "time,remark,rr", lambda n, rr: f'{stamp(n)},"Tired,\nbut well",{rr}'),
     "ours.csv": (
         "rate_table",
         "time,rr,trusted",

@@ -40,6 +40,8 @@ LOGS = {
     "arrows and uptime": (rows("{clock} -> {ms}, {v}"), None),
     "arrows and labels": (rows("{clock} -> IR={v}, BPM=72.50, Avg BPM=71 No finger?"), None),
     "brackets": (rows("[{iso}] ppg: {v}"), WALL),
+    "colours": (rows("{clock} -> Reading from the sensor, all is well, \x1b[32mir={v}\x1b[0m"), None),
+    "a title and no header": (["Night,3", *rows("{ms},{v}")], None),
     "a space": (rows("{clock} {v}"), None),
     "labels": (["ets Jun  8 2016 00:22:57", "rst:0x1 boot:0x13", *rows("t:{ms},red:5,ir:{v}")], None),
     "labels in brackets": (rows("{clock} ->  R[5] IR[{v}] G[0]"), None),
