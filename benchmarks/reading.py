@@ -3,11 +3,12 @@
     python -m benchmarks.reading [--hours 24] [--apple-mb 2000]
 
 Reads a simulated Empatica E4 export against `pandas.read_csv`, then one ten times as long. Does the same
-for a plain CSV a quarter as long, and for an Apple Health export. Each read runs in a fresh process and is
-timed in CPU seconds. Exits with status 1 if a target is missed.
+for a plain CSV, and measures the growth for an Apple Health export, a serial log, JSON and a table of rates.
+Each read runs in a fresh process and is timed in CPU seconds. Exits with status 1 if a target is missed.
 """
 
 import argparse
+import json
 import multiprocessing
 import os
 import resource
@@ -85,6 +86,32 @@ def write_apple(folder: Path, megabytes: float) -> None:
         file.write("</HealthData>\n")
 
 
+def samples(hours: float) -> list[float]:
+    piece = simulate.wrist(15, PIECE_MINUTES, fs=25).ppg.round(2).tolist()
+    return list(piece * max(1, round(hours * 60 / PIECE_MINUTES)))
+
+
+def write_serial_log(folder: Path, hours: float) -> None:
+    with (folder / "log.txt").open("w") as file:
+        for n, value in enumerate(samples(hours)):
+            file.write(f"{time.strftime('%H:%M:%S', time.gmtime(n // 25))}.{n % 25 * 40:03} -> IR={value}\n")
+
+
+def write_json(folder: Path, hours: float) -> None:
+    values = samples(hours)
+    packets = [{"timestamp": START + n // 25, "ppg": values[n : n + 25]} for n in range(0, len(values), 25)]
+    (folder / "packets.json").write_text(json.dumps(packets))
+
+
+def write_rates(folder: Path, days: float) -> None:
+    stamps = (
+        time.strftime("%Y-%m-%d %H:%M:%S", time.gmtime(START + 60 * n)) for n in range(round(1440 * days))
+    )
+    (folder / "rates.csv").write_text(
+        "time,respiratory rate\n" + "".join(f"{stamp},15\n" for stamp in stamps)
+    )
+
+
 def with_pandas(folder: Path) -> list[pd.DataFrame]:
     return [pd.read_csv(path) for path in folder.iterdir()]
 
@@ -131,8 +158,11 @@ def main() -> int:
         ("E4", write_e4, args.hours, "h"),
         ("CSV", write_csv, args.hours / 4, "h"),
         ("Apple Health", write_apple, args.apple_mb / 10, "MB"),
+        ("Serial log", write_serial_log, args.hours / 12, "h"),
+        ("JSON packets", write_json, args.hours / 4, "h"),
+        ("Rates", write_rates, 2.5 * args.hours, "days"),
     ):
-        small, ratio = measure(f"{name}, {size:g} {unit}", write, size, peer=unit == "h")
+        small, ratio = measure(f"{name}, {size:g} {unit}", write, size, peer=name in ("E4", "CSV"))
         large, _ = measure(f"{name}, {10 * size:g} {unit}", write, 10 * size, peer=False)
         slower, larger = large.seconds / small.seconds, large.megabytes / max(small.megabytes, 1)
         own = large.own_seconds / max(small.own_seconds, 0.01)

@@ -17,10 +17,21 @@ DAMAGED = "The JSON file is damaged or cut short; export it again."
 
 _OPENING = re.compile(r'\s*(\{\s*"|\[\s*[\[{"]|\[\s*(-?[\d.]+([eE][-+]?\d+)?|null|NaN)\s*,)')
 # An account's export has gigabytes of other JSON, which is not worth decoding.
-_WANTED = re.compile(
-    r'(?i)"[^"]{0,40}(ppg|bvp|pleth|respirat|breath|resp_?rate|sampl\w*[ _]?(rate|freq))[^"]{0,40}"'
-    r'|"(fs|rr|ir|red|green|pulse|signal)"\s*:|(?:[\d.]{1,24}[\s\]]{0,20},[-\s\[]{0,40}){40}'
+WORDS = (
+    "ppg",
+    "bvp",
+    "pleth",
+    "respirat",
+    "breath",
+    "resprate",
+    "resp_rate",
+    "sampling",
+    "samplerate",
+    "sample_rate",
 )
+KEYS = ("fs", "rr", "ir", "red", "green", "pulse", "signal")
+# Or else the names may come after a long array.
+_NUMBERS = re.compile(r"[-+.\deE,\s\[\]]{500}")
 
 
 def looks_like(opening: str) -> bool:
@@ -28,7 +39,7 @@ def looks_like(opening: str) -> bool:
 
 
 def tables(source: Source, opening: str, context: Context) -> list[Source]:
-    if not (_WANTED.search(opening) or re.search("(?i)ppg|bvp|pleth|respirat|sleepData", source.name)):
+    if not _may_be_wanted(source.name.lower(), opening.lower()):
         return []
     # Not a refusal of the whole upload, since the file may have nothing to do with the recording.
     if source.size > limits.MAX_JSON_BYTES:
@@ -38,6 +49,13 @@ def tables(source: Source, opening: str, context: Context) -> list[Source]:
         return tree.tables(_decode("".join(text.blocks(source)), context), source, ORIGIN, context)
     except RecursionError:
         raise RefusedFile(DAMAGED) from None
+
+
+def _may_be_wanted(name: str, opening: str) -> bool:
+    if any(word in name or word in opening for word in WORDS) or "sleepdata" in name:
+        return True
+    is_array = _NUMBERS.fullmatch(opening[-2000:][:500]) or _NUMBERS.fullmatch(opening[:500])
+    return bool(is_array) or any(f'"{key}"' in opening for key in KEYS)
 
 
 def _decode(content: str, context: Context) -> Any:

@@ -19,7 +19,7 @@ WHICH_COLUMN = "Which column holds the pulse waveform (PPG)?"
 
 
 def recognises(head: Head) -> bool:
-    return layout.find(head.table) is not None or reshaping.fits(head)
+    return not head.is_markup and (layout.find(head.table) is not None or reshaping.fits(head))
 
 
 def read(sources: list[Source], context: Context) -> Recording:

@@ -27,6 +27,7 @@ from rrcore.recording import Recording
 from rrcore.signals import Array
 
 FORMAT = "wfdb"
+OPENING_CHARS = 4000
 MAX_HEADER_BYTES = 4 * limits.MB
 SAMPLE_BYTES = {
     "8": 1,
@@ -70,7 +71,7 @@ class Header:
 
 
 def recognises(head: Head) -> bool:
-    lines = _lines(head.text)[:2]
+    lines = _lines(head.text[:OPENING_CHARS])[:2]
     if len(lines) < 2 or not (record := _RECORD.fullmatch(lines[0])):
         return False
     is_segment = record[1] and _SEGMENT.fullmatch(lines[1])
