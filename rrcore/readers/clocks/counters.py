@@ -26,7 +26,8 @@ def unwrapped(values: Array) -> Array:
     steps *= direction
     span = np.ptp(values[known])
     falls = steps[steps < -span / 2]
-    if not 0 < len(falls) <= np.count_nonzero(steps > 0) / 4:
+    # Rows in no order also step back by other amounts.
+    if not len(falls) or np.count_nonzero(steps < 0) - len(falls) > np.count_nonzero(steps > 0) / 10:
         return values
     usual = np.median(steps[steps > 0])
     period = min(

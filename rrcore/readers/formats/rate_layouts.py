@@ -102,6 +102,7 @@ END = (
     "end(date|time|datetime|timestamp)?(utc|gmt)?|to(date)?|until|wake(onset|time)|(sleep|bedtime)end(time)?"
 )
 DATE = "date|day|night|datum|calendardate"
+DURATION = "duration[a-z]*"
 # In a table of several measures, one column names each row's, and another has its value.
 MEASURE, VALUE = "type|name|metric|measure|measurement|parameter|variable|datatype|vital", "value|qty"
 # Rates that `rrcore estimate` wrote as doubtful must not come back as sure.

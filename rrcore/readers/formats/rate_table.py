@@ -10,7 +10,7 @@ import pandas as pd
 from rrcore.errors import RefusedFile
 from rrcore.readers import limits
 from rrcore.readers.clocks import zones
-from rrcore.readers.clocks.times import DAY, Clock, TimeColumn
+from rrcore.readers.clocks.times import DAY, PER_SECOND, Clock, TimeColumn
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context
 from rrcore.readers.formats import rate_layouts
@@ -208,6 +208,10 @@ def _rates(source: Source, context: Context) -> list[tuple[Clock, DeviceRate]]:
     if end := found.column(found.layout.end):
         seconds, end_clock, _ = _times(found, [*found.start[:-1], *end], rows, context)
         ends = np.nan_to_num(seconds) if end_clock is clock else ends
+    for column in [] if end else found.column(rate_layouts.DURATION):
+        if per_second := PER_SECOND.get(found.table.unit(column)):
+            lasting = numbers.to_numbers(rows[column], found.table.decimal(column)) / per_second
+            ends = np.nan_to_num(starts + lasting)
     kind = RateKind.NIGHTLY if whole_days else found.layout.kind
     if durations := found.column(found.layout.durations):
         listed = zip(starts.tolist(), rows[durations[0]], rows[found.rate], strict=True)
@@ -226,7 +230,7 @@ def _rows(found: Found, context: Context) -> pd.DataFrame:
     skips = {column: cells for name, cells in layout.skip for column in found.column(name)}
     wearers = found.column(devices.WEARER.pattern)
     others = [
-        c for name in (layout.end, layout.offset, layout.durations, "source") for c in found.column(name)
+        c for name in (layout.end, layout.offset, rate_layouts.DURATION, "source") for c in found.column(name)
     ]
     wanted = [
         found.rate,

@@ -7,6 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from rrcore.errors import RefusedFile
+from rrcore.readers.clocks.repairs import BACK_S
+from rrcore.readers.clocks.times import Times
 from rrcore.readers.streams import rhythm
 from rrcore.readers.streams.channels import quoted
 from rrcore.readers.tables.columns import Labels
@@ -30,16 +32,20 @@ ONE_AT_A_TIME = "they are not one signal, so send each device's rows as a file o
 
 def labels(table: Table) -> Labels:
     """The columns that may say which device or person a row is from."""
-    named = [c for c, name in enumerate(table.keys) if WEARER.fullmatch(name) or DEVICE.fullmatch(name)]
-    others = [c for c in range(table.width) if c not in named and _alternates(table, c)]
+    named = [c for c in range(table.width) if _names_device(table, c)]
+    others = [c for c in range(table.width) if c not in named and _may_name_device(table, c)]
     return {column: Counter() for column in named + others[:2]}
 
 
-def check(table: Table, labels: Labels) -> None:
-    """`labels` counts the rows that have each value of those columns."""
+def check(table: Table, labels: Labels, times: Times | None) -> None:
+    """A column of a vaguer name counts only if its values take turns, or cover the same times in turn."""
     for column, counts in labels.items():
-        found = sum(count >= MIN_ROWS for count in counts.values())
-        if found > 1:
+        if (found := sum(count >= MIN_ROWS for count in counts.values())) < 2:
+            continue
+        cells = table.cells(column)
+        alternates = sum(one != other for one, other in pairwise(cells)) > ALTERNATES * len(cells)
+        stacked = times is not None and np.count_nonzero(np.diff(times.seconds) < -BACK_S) == found - 1
+        if _names_device(table, column) or alternates or stacked:
             label = quoted(table.label(column))
             raise RefusedFile(
                 f"This table mixes {found} devices or people, as {label} shows; {ONE_AT_A_TIME}"
@@ -63,11 +69,16 @@ def check_unlabelled(values: Array, fs: float) -> None:
         raise RefusedFile(f"The rows of this table alternate between two devices or lights; {ONE_AT_A_TIME}")
 
 
-def _alternates(table: Table, column: int) -> bool:
-    cells = table.cells(column)
-    if not 1 < len(set(cells)) <= min(MAX_DEVICES, len(cells) / MIN_ROWS) or len(cells) < len(table.data):
+def _key(table: Table, column: int) -> str:
+    return table.keys[column] if column < len(table.keys) else ""
+
+
+def _names_device(table: Table, column: int) -> bool:
+    return bool(WEARER.fullmatch(_key(table, column)) or DEVICE.fullmatch(_key(table, column)))
+
+
+def _may_name_device(table: Table, column: int) -> bool:
+    cells, name = table.cells(column), _key(table, column)
+    if len(set(cells)) > min(MAX_DEVICES, len(cells) / MIN_ROWS) or len(cells) < len(table.data):
         return False
-    name = table.keys[column] if column < len(table.keys) else ""
-    if not (MAYBE_DEVICE.fullmatch(name) or (not name and not any(map(is_value, set(cells))))):
-        return False
-    return sum(one != other for one, other in pairwise(cells)) > ALTERNATES * len(cells)
+    return bool(MAYBE_DEVICE.fullmatch(name)) or not (name or any(map(is_value, set(cells))))

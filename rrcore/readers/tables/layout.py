@@ -32,7 +32,9 @@ def find(table: Table) -> Table | None:
     named = [found for found in named if len(found.names) == 1 or not any(map(is_value, found.names))]
     if named:
         return named[0]
-    return replace(table, first=first + (_numbers_columns(rows[first]) or _is_start(rows[first:], sample)))
+    if _is_start(rows[first:], sample):
+        return replace(table, first=first + 1 + _is_rate(rows[first:]))
+    return replace(table, first=first + _numbers_columns(rows[first]))
 
 
 def _is_above(table: Table) -> bool:
@@ -45,6 +47,12 @@ def _numbers_columns(row: list[str]) -> bool:
     """As pandas heads the columns that have no names."""
     cells = row[1:] if row[:1] == [""] else row
     return len(cells) > 2 and cells == [str(number) for number in range(len(cells))]
+
+
+def _is_rate(rows: list[list[str]]) -> bool:
+    """As on an E4, a rate below the start is written to as many places as that, and the samples are not."""
+    start, rate, *samples = (len(row[0].partition(".")[2]) if row else 0 for row in rows[:20])
+    return start == rate > max(samples) and preamble.hertz(rows[1][0]) is not None
 
 
 def _is_start(rows: list[list[str]], sample: list[list[str]]) -> bool:

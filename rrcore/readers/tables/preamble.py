@@ -71,6 +71,8 @@ def rate(table: Table, of_motion: bool = False) -> float | None:
     ]
     if stated := next(filter(None, map(rate_in, own)), None):
         return stated
+    if len(lines) == 2 and all(map(numbers.is_number, lines)):
+        return hertz(lines[1])  # Below a bare start.
     for column, name in enumerate(table.names):
         if (
             names_rate(name)

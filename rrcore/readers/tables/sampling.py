@@ -26,13 +26,13 @@ def load(table: Table, wanted: list[int], context: Context) -> tuple[Times | Non
     labels = devices.labels(table)
     if not (time := roles.time(table)):
         values = columns.load(table, wanted, context, labels=labels)
-        devices.check(table, labels)
+        devices.check(table, labels, None)
         return None, values
     fraction = roles.fraction(table, time)
     times, values = columns.load_timed(
         table, time, [*wanted, fraction[0]] if fraction else wanted, context, labels
     )
-    devices.check(table, labels)
+    devices.check(table, labels, times)
     if fraction:
         values, parts = values[:, :-1], values[:, -1] / fraction[1]
         if not ((times.seconds % 1 > 0).any() or (parts < 0).any() or (parts >= 1).any()):

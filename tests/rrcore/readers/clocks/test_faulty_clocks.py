@@ -140,6 +140,15 @@ def test_even_dates_are_questioned_if_they_are_those_of_a_download(tmp_path):
         read(logged(tmp_path, "time", lambda t: wall(t / 10)))
 
 
+def test_shuffled_rows_that_span_a_minute_do_not_wrap(tmp_path):
+    header, *rows = logged(tmp_path, "seconds", lambda t: f"{t:.2f}", seconds=60).read_text().splitlines()
+
+    recording = read(write(tmp_path / "log.csv", [header, *np.random.default_rng(0).permutation(rows)]))
+
+    assert recording.duration_s == 60
+    assert_signals(recording, has_motion=False)
+
+
 def test_a_given_rate_is_used_but_remarked_on(tmp_path):
     recording = read(logged(tmp_path, "time", ms), fs=250)
 

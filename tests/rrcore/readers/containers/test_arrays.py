@@ -109,7 +109,7 @@ def test_cut_json_keeps_what_came_before_the_cut(tmp_path):
 
 def test_a_matlab_array_of_an_unknown_type_never_reaches_scipy(tmp_path):
     (path,) = exports.matlab(tmp_path, {"ppg": PPG})
-    path.write_bytes(path.read_bytes().replace(b"ppg\0\x09\0", b"ppg\0\xff\x7f"))
+    path.write_bytes(path.read_bytes().replace(b"ppg\0\x09\0", b"ppg\0\x08\0"))
 
     with pytest.raises(RefusedFile, match="MATLAB file is damaged"):
         read(path)

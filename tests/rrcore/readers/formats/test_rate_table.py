@@ -51,6 +51,11 @@ def oura_api(folder):
     return write(folder / "a.json", [json.dumps({"data": nights})])
 
 
+def durations(folder):
+    rows = (f"{night(day, ISO, 2)[0]},480,{14.5 + 2 * day}" for day in (0, 1))
+    return write(folder / "a.csv", ["start,duration (min),breathing rate", *rows])
+
+
 def spans(folder):
     return write(
         folder / "a.csv",
@@ -69,6 +74,7 @@ def spans(folder):
         (oura_api, "oura"),
         (exports.garmin_sleep, "garmin_sleep"),
         (spans, "rate_table"),
+        (durations, "rate_table"),
     ],
 )
 def test_each_night_counts_once_whatever_the_patients_zone(tmp_path, writer, format):

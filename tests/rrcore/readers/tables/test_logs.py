@@ -72,6 +72,7 @@ LOGS = {
         WALL,
     ),
     "stated in UTC": (["Start (UTC);2024-03-15 13:00:00", "time;ppg", *rows("{ms};{v}")], START),
+    "stated bare": ([f"{UNIX:.6f}", "25.000000", *DECIMALS], START),
     "stated in the header": (["PPG (25 Hz)", *VALUES], None),
     "stated in a column": (["ppg,sampling_rate", *rows("{v},25")], None),
     "stated after another's": (
@@ -151,6 +152,7 @@ def other(n):
         ["device_id,time,ppg", *(f"1,{STAMPS[n]},{VALUES[n]}\n2,{STAMPS[n]},{other(n)}" for n in range(300))],
         ["time,ppg,wrist", *(f"{STAMPS[n]},{VALUES[n]},L\n{STAMPS[n]}7,{VALUES[n]},R" for n in range(300))],
         ["subject,time,ppg", *rows("S1,{ms},{v}"), *rows("S2,{ms},{v}")],
+        ["source,time,ppg", *rows("left,{unix},{v}"), *rows("right,{unix},1{v}")],
         ["mac,ppg", *rows("AA:BB,{v}"), *rows("AA:BC,{v}")],
         ["time,ppg", *(f"{STAMPS[n]},{VALUES[n]}\n{STAMPS[n]}7,{other(n)}" for n in range(300))],
     ],
