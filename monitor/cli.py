@@ -1,5 +1,7 @@
 """The `breathboard` command: Django's management commands, with a plain sentence for a bad setting."""
 
+import atexit
+import gc
 import sys
 from importlib import import_module
 
@@ -8,6 +10,10 @@ from django.core.management import execute_from_command_line
 
 
 def main() -> None:
+    # Imports make many objects that live for ever. Looking for garbage among them, at the start and again
+    # at the exit, took a quarter of a short command's time.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     try:
         import_module("monitor.settings")
     except ImproperlyConfigured as error:

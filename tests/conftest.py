@@ -1,8 +1,41 @@
+import gc
 import os
+from pathlib import Path
 
 import pytest
 
+from tests import needs
+
 pytest_plugins = ["tests.stack.fixtures"]
+SLOWEST_FOLDERS = ("tests/stack/", "tests/browser/")
+
+# Python's default spends a tenth of the run looking for garbage.
+gc.set_threshold(50_000)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--sample", metavar="FOLDER", help="there, run only the first case of each test")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers(config):
+    """A file's tests stay together, so for one file more processes would only take time to start."""
+    paths = {Path(argument.partition("::")[0]) for argument in config.args}
+    return 0 if len(paths) == 1 and paths.pop().is_file() else None
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(config, items):
+    yield
+    if folder := config.getoption("sample"):
+        first = {(item.path, item.originalname): item for item in reversed(items)}.values()
+        kept = {*first, *(item for item in items if not item.nodeid.startswith(folder))}
+        config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+        items[:] = [item for item in items if item in kept]
+    if hasattr(config, "workerinput"):
+        # Then no core is left waiting for one long test at the end.
+        items.sort(key=lambda item: [not item.nodeid.startswith(slow) for slow in SLOWEST_FOLDERS])
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)
@@ -26,6 +59,7 @@ def pytest_make_collect_report():
 
 
 def _failed_if_skipped_in_ci(report):
-    if os.environ.get("CI") and report.skipped and not hasattr(report, "wasxfail"):
+    excused = hasattr(report, "wasxfail") or (report.skipped and needs.NO_RECORDINGS in str(report.longrepr))
+    if os.environ.get("CI") and report.skipped and not excused:
         report.outcome, report.longrepr = "failed", f"No test may skip in CI: {report.longrepr}"
     return report

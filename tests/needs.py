@@ -8,6 +8,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
+NO_RECORDINGS = "needs the public recordings, which are not part of the repository"
 
 
 def absent(what):
@@ -20,6 +21,8 @@ def shared(relative):
     """A path inside the folder of public recordings beside the checkout."""
     path = SHARED / relative
     if not path.exists():
+        if os.environ.get("TEST_WITHOUT_RECORDINGS"):
+            pytest.skip(NO_RECORDINGS)
         absent(f"../shared/{relative}")
     return path
 

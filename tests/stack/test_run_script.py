@@ -66,7 +66,7 @@ def test_a_moved_checkout_gets_a_new_environment(checkout):
 
 
 def test_arguments_go_to_pytest(checkout):
-    assert run(checkout, "test", "-k", "news2")[1][-1] == "pytest -k news2"
+    assert run(checkout, "test", "-k", "news2")[1][-1] == "pytest --numprocesses auto -k news2"
 
 
 def test_an_old_python_is_named(checkout):
