@@ -1,6 +1,7 @@
 """FHIR search parameters. Repeating one means "and"; commas within one mean "or"."""
 
 import re
+from calendar import isleap, monthrange
 from collections.abc import Collection
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from monitor.api.fhir.protocol import Refusal
 DEFAULT_COUNT = 100
 MAX_COUNT = 1000
 MAX_VALUES = 50
+_EARLIEST, _LATEST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 _GENERAL = ("_count", "_cursor", "_format", "_pretty", "_total")
 _DATE = re.compile(
     r"(?P<prefix>eq|ne|gt|lt|ge|le|sa|eb)?(?P<year>\d{4})(?:-(?P<month>\d\d)(?:-(?P<day>\d\d)"
@@ -37,6 +39,9 @@ def query_of(request: HttpRequest, known: Collection[str]) -> QueryDict:
         for name, values in given.lists():
             if name in known or name in _GENERAL:
                 query.setlist(name, [*query.getlist(name), *filter(None, values)])
+            elif (plain := name.partition(":")[0]) in known or plain in _GENERAL:
+                # R4 lets a lenient client do without a parameter, but never without a modifier.
+                raise Refusal(f"{name!r} is not supported: {plain} takes no such modifier.", "not-supported")
             elif "handling=lenient" not in request.headers.get("Prefer", ""):
                 raise Refusal(
                     f"{name!r} is not supported; use {', '.join(known)} or _count.", "not-supported"
@@ -92,7 +97,7 @@ def _date(text: str, field: str) -> Q:
         if match is None:
             raise ValueError(text)
         start, end = _period(match)
-    except (ValueError, OverflowError):
+    except ValueError:
         raise Refusal(f"{text!r} is not a date such as ge2025-03-10 or lt2025-03-10T08:00:00Z.") from None
     before, after = Q(**{f"{field}__lt": start}), Q(**{f"{field}__gte": end})
     from_start, up_to_end = Q(**{f"{field}__gte": start}), Q(**{f"{field}__lt": end})
@@ -109,11 +114,16 @@ def _period(match: re.Match[str]) -> tuple[datetime, datetime]:
     start = datetime.fromisoformat(f"{day}T{match['minute'] or '00:00'}{match['second'] or ''}{zone}")
     if match["second"]:
         decimals = min(len(match["fraction"] or ".") - 1, 6)
-        end = start + timedelta(seconds=10**-decimals)
+        length = timedelta(seconds=10**-decimals)
     elif match["day"]:
-        end = start + (timedelta(minutes=1) if match["minute"] else timedelta(days=1))
+        length = timedelta(minutes=1) if match["minute"] else timedelta(days=1)
     elif match["month"]:
-        end = (start + timedelta(days=31)).replace(day=1)
+        length = timedelta(days=monthrange(start.year, start.month)[1])
     else:
-        end = start.replace(year=start.year + 1)
-    return start.astimezone(UTC), end.astimezone(UTC)
+        length = timedelta(days=365 + isleap(start.year))
+    return _in_utc(start - _EARLIEST), _in_utc(start - _EARLIEST + length)
+
+
+def _in_utc(since_earliest: timedelta) -> datetime:
+    """The first and last dates reach past the ends of the calendar, in some zones or in all."""
+    return _EARLIEST + min(max(since_earliest, timedelta()), _LATEST - _EARLIEST)

@@ -70,6 +70,9 @@ def _subjects(request: HttpRequest, query: QueryDict) -> list[Patient]:
     if not values:
         raise Refusal("Say whose observations to search, as in ?patient=12.", "required")
     wanted = [{_referenced_id(request, reference) for reference in value.split(",")} for value in values]
+    if any("," in value for value in values):
+        # Among alternatives, one who is unknown or out of bounds merely matches nothing.
+        return list(patients_for(request.user).filter(pk__in=set.intersection(*wanted)))
     return [patient_or_404(request.user, pk) for pk in set.intersection(*wanted)]
 
 

@@ -197,7 +197,7 @@ def test_a_search_may_be_posted_and_may_ask_for_the_total_alone(api, patient):
     [
         ("Observation", 400, "required"),
         ("Observation?patient={own}&date=2025-02-30", 400, "invalid"),
-        ("Observation?patient={own}&date=9999", 400, "invalid"),
+        ("Observation?patient={own}&date=0000", 400, "invalid"),
         ("Observation?patient={own}&_count=-1", 400, "invalid"),
         ("Observation?patient={own}&_cursor=x", 400, "invalid"),
         ("Observation?patient={own}&code=%00", 400, "invalid"),
@@ -230,6 +230,33 @@ def test_a_lenient_client_sees_which_parameters_were_applied(api, patient):
         api.get(f"/fhir/Observation?patient={patient.pk}&x=1", headers={"Prefer": "handling=lenient"})
     )
     assert bundle["link"][0]["url"].endswith(f"/fhir/Observation?patient={patient.pk}")
+
+
+@pytest.mark.parametrize(
+    "path", ["Patient?identifier:exact=NOPE", "Patient?_id:not=1", "Observation?patient=1&code:text=pulse"]
+)
+def test_an_unsupported_modifier_is_refused_even_to_a_lenient_client(api, path):
+    outcome = valid(api.get(f"/fhir/{path}", headers={"Prefer": "handling=lenient"}), 400)
+    assert "takes no such modifier" in outcome["issue"][0]["diagnostics"]
+
+
+def test_an_unknown_or_foreign_patient_in_a_list_matches_nothing(api, patient, other_patient):
+    for each in (patient, other_patient):
+        add_minutes(each, [16], NOW)
+    lists = [f"{patient.pk},999999,{other_patient.pk},abc", f"999999,{other_patient.pk}"]
+    assert [valid(api.get(f"/fhir/Observation?code={RR}&patient={ids}"))["total"] for ids in lists] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("dates", "found"),
+    [
+        ("le9999-12-31 le9999-12 le9999 lt9999-12-31T23:59:59-14:00 ge0001-01-01T00:00:00%2B14:00", 1),
+        ("gt9999 9999-12-31 lt0001", 0),
+    ],
+)
+def test_dates_may_reach_the_ends_of_the_calendar(search, patient, dates, found):
+    add_minutes(patient, [16], NOW)
+    assert {len(search(f"code={RR}&date={date}")) for date in dates.split()} == {found}
 
 
 def test_an_independent_client_reads_every_page(live_server, patient, nurse):
