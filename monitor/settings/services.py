@@ -2,7 +2,7 @@
 
 import os
 from typing import Any
-from urllib.parse import SplitResult, unquote, urlsplit
+from urllib.parse import SplitResult, parse_qsl, unquote, urlencode, urlsplit
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
@@ -49,12 +49,26 @@ def database() -> dict[str, Any]:
 
 def broker() -> tuple[str, dict[str, Any]]:
     """The broker's URL and its transport options."""
-    if _url("REDIS_URL", "redis", "rediss"):
+    if url := _url("REDIS_URL", "redis", "rediss"):
         # An acknowledgement that fails while Redis is down keeps its worker's slot for ever, so none is
         # sent there. A message in hand then dies with its worker, and the sweeper sends another.
         options = {"ack_emulation": False, "socket_connect_timeout": 2, "socket_timeout": 10}
-        return env.text("REDIS_URL"), {**options, "max_retries": 0}
+        return _verified(url) if url.scheme == "rediss" else env.text("REDIS_URL"), {
+            **options,
+            "max_retries": 0,
+        }
     return "embedded://localhost", {"folder": str(DATA_DIR / "broker")}
+
+
+def _verified(url: SplitResult) -> str:
+    """Unless it is told to, kombu checks neither the server's certificate nor its name."""
+    query = {"ssl_cert_reqs": "required"} | dict(parse_qsl(url.query))
+    # It also takes a word that it does not know for none.
+    level = query["ssl_cert_reqs"] = query["ssl_cert_reqs"].lower().removeprefix("cert_")
+    if level not in ("required", "optional", "none"):
+        raise ImproperlyConfigured("In REDIS_URL, ssl_cert_reqs must be required, optional or none.")
+    query.setdefault("ssl_check_hostname", str(level != "none"))
+    return url._replace(query=urlencode(query)).geturl()
 
 
 def file_storage() -> dict[str, Any]:

@@ -71,6 +71,7 @@ def test_nonsense_is_refused_by_name(read_site, name, value):
         (services.database, "DATABASE_URL", "mysql://me:s3cret@db/x"),
         (services.database, "DATABASE_URL", "postgresql://me:s3cret/x@db/x"),
         (services.broker, "REDIS_URL", "s3cret@localhost:6379"),
+        (services.broker, "REDIS_URL", "rediss://:s3cret@redis?ssl_cert_reqs=yes"),
         (services.mail_server, "BREATHBOARD_EMAIL_URL", "imap://me:s3cret@mail"),
     ],
 )
