@@ -1,3 +1,4 @@
+import fcntl
 import gc
 import resource
 import sys
@@ -60,7 +61,9 @@ class Command(BaseCommand):
     help = "Run the web server alone."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        call_command("collectstatic", interactive=False, verbosity=0, ignore_patterns=["*.map"])
+        with (settings.DATA_DIR / "static.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)  # Web servers that share a data folder may start together.
+            call_command("collectstatic", interactive=False, verbosity=0, ignore_patterns=["*.map"])
         _allow_many_open_files()
         Gunicorn().run()
 
