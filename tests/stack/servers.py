@@ -67,13 +67,13 @@ class Server:
             finally:
                 server.stop()
 
-    def start(self):
+    def start(self, *options):
         """Does nothing if the server is up."""
         if self.process is None:
             log = self.folder / "log"
             with log.open("ab") as output:
                 self.process = subprocess.Popen(
-                    self.command(), cwd=self.folder, user=self.user, stdout=output, stderr=output
+                    [*self.command(), *options], cwd=self.folder, user=self.user, stdout=output, stderr=output
                 )
             wait_for(lambda: self.process.poll() is not None or self.answers(), type(self).__name__)
             assert self.process.poll() is None, log.read_text()
@@ -103,6 +103,8 @@ class Postgres(Server):
         subprocess.run(initdb, cwd=folder, user=self.user, check=True, capture_output=True)
         with (folder / "cluster/postgresql.conf").open("a") as configuration:
             configuration.write("fsync = off\n")
+        with (folder / "cluster/pg_hba.conf").open("a") as access:
+            access.write("host all all samenet trust\n")
 
     def command(self):
         where = ["-h", "127.0.0.1", "-p", str(self.port), "-k", ""]

@@ -6,26 +6,14 @@ import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
-from types import SimpleNamespace
 
 import pytest
 
-import rrcore
 from rrcore import simulate
 from tests.stack.servers import wait_for
 
 START = datetime(2024, 5, 6, 9, 30, tzinfo=UTC)
 FAULTY = {"DJANGO_SETTINGS_MODULE": "tests.stack.faults"}
-
-
-@pytest.fixture(scope="module")
-def export(tmp_path_factory):
-    """Two chunks, with one episode of fast breathing across the join."""
-    signals = simulate.wrist([15] * 54 + [28] * 12 + [15], 70)
-    path = simulate.write_e4(signals, tmp_path_factory.mktemp("export") / "export.zip", START)
-    recording = rrcore.read(path)
-    one_pass = rrcore.estimate(recording.ppg, recording.ppg_fs, recording.acc, recording.acc_fs)
-    return SimpleNamespace(path=path, rates=[reading.rr for reading in one_pass.readings])
 
 
 def short_export(folder, minutes):
