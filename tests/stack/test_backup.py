@@ -1,15 +1,17 @@
 import shutil
 import stat
-from zipfile import ZipFile
 
-import pytest
+import pyrage
+import requests
 
 from tests.stack.buckets import S3
 
 TABLES = {
     "sqlite": "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite_%'",
-    "postgresql": "SELECT tablename FROM pg_tables WHERE schemaname = 'public'",
+    "postgresql": "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()",
 }
+# moto checks only that a request claims to be signed.
+SIGNED = {"Authorization": "AWS testing:testing", "Content-Type": "application/octet-stream"}
 TOUCHED_BY_A_RUNNING_SITE = {"uploads_heartbeat"}
 
 
@@ -59,33 +61,32 @@ def test_a_backup_of_a_running_site_restores_every_row_and_file(
     assert (rows(site), files(site)) == before
 
 
-def test_a_worker_shares_only_the_database_the_broker_and_a_bucket(
-    server_site, fast_breathing_export, tmp_path
+def test_a_buckets_files_are_backed_up_and_restored_to_another(
+    embedded_site, fast_breathing_export, tmp_path
 ):
-    site = server_site
+    site, content = embedded_site, fast_breathing_export.read_bytes()
     with S3.running() as s3:
         site.env |= s3.new_bucket()
-        start_web_and_worker(site, BREATHBOARD_DATA=str(tmp_path / "another-machine"))
-        assert site.finished(site.upload(fast_breathing_export).json()["id"])["status"] == "done"
-        assert [reading["rr"] for reading in site.readings()] == pytest.approx([28] * 12, abs=1)
-        assert files(site) == {}
-        site.kill()
-
-        site.manage("backup", tmp_path / "first.zip")
+        stored = f"{s3.endpoint}/{site.env['BREATHBOARD_S3_BUCKET']}/sessions/a/0"
+        requests.put(stored, content, headers=SIGNED, timeout=60).raise_for_status()
+        site.manage("backup", tmp_path / "backup.zip")
         site.env |= s3.new_bucket()
-        site.manage("restore", tmp_path / "first.zip", "--replace")
-        site.manage("backup", tmp_path / "second.zip")
-    with ZipFile(tmp_path / "second.zip") as archive:
-        assert fast_breathing_export.read_bytes() in map(archive.read, archive.namelist())
+        site.manage("restore", tmp_path / "backup.zip", "--replace")
+        stored = f"{s3.endpoint}/{site.env['BREATHBOARD_S3_BUCKET']}/sessions/a/0"
+        assert (requests.get(stored, headers=SIGNED, timeout=60).content, files(site)) == (content, {})
 
 
-def test_a_corrupt_database_and_a_lost_secret_key_come_back(embedded_site, tmp_path):
+def test_a_corrupt_database_and_a_lost_secret_key_come_back_from_an_encrypted_backup(embedded_site, tmp_path):
     site = embedded_site
     site.env["BREATHBOARD_SECRET_KEY"] = ""
-    site.manage("backup", tmp_path / "backup.zip")
+    identity = pyrage.x25519.Identity.generate()
+    (tmp_path / "key.txt").write_text(f"# public key: {identity.to_public()}\n{identity}\n")
+    site.manage("backup", tmp_path, "--encrypt-to", identity.to_public())
+    (backup,) = tmp_path.glob("*.zip.age")
+    assert b"manifest.json" not in backup.read_bytes()
     key = (site.data / "secret_key").read_text()
     (site.data / "secret_key").unlink()
     (site.data / "breathboard.sqlite3").write_bytes(b"rubbish" * 1000)
-    site.manage("restore", tmp_path / "backup.zip", "--replace")
+    site.manage("restore", backup, "--replace", "--identity", tmp_path / "key.txt")
     assert site.sql("SELECT mrn FROM patients_patient") == [("MRN-1001",)]
     assert (site.data / "secret_key").read_text() == key

@@ -5,8 +5,9 @@ import os
 import shutil
 import tempfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from django.conf import settings
@@ -18,8 +19,9 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
-from monitor.operations.backup import databases
+from monitor.operations.backup import databases, encryption
 from monitor.settings import env, site
+from monitor.uploads import storage
 
 MANIFEST = "manifest.json"
 SECRET_KEY = "secret_key"
@@ -28,7 +30,8 @@ FILES = "files/"
 
 def stored_files(prefix: str = "") -> Iterator[str]:
     try:
-        folders, files = default_storage.listdir(prefix)
+        with storage.outages_named():
+            folders, files = default_storage.listdir(prefix)
     except FileNotFoundError:
         return
     yield from (prefix + name for name in files)
@@ -36,22 +39,30 @@ def stored_files(prefix: str = "") -> Iterator[str]:
         yield from stored_files(f"{prefix}{name}/")
 
 
-def write(target: Path) -> int:
+def write(target: Path, recipients: Sequence[Any] = ()) -> int:
     """Back up the site, which may be running. Returns the number of stored files."""
     database = databases.current()
-    with tempfile.TemporaryDirectory(dir=target.parent, prefix=".backup-") as scratch:
-        draft, dump = Path(scratch, "backup.zip"), Path(scratch, database.member)
+    with (
+        tempfile.TemporaryDirectory(dir=target.parent, prefix=".backup-") as beside,
+        # Nothing plain may touch the disk that takes an encrypted backup.
+        tempfile.TemporaryDirectory(dir=storage.scratch() if recipients else beside) as scratch,
+    ):
+        draft, dump = Path(beside, "backup"), Path(scratch, database.member)
         # Database first: a file is stored before any row names it, so none that the copy needs is missed.
         database.dump(dump)
-        with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1) as archive:
-            archive.writestr(MANIFEST, json.dumps(_manifest(database.name), indent=1))
-            archive.write(dump, database.member)
-            if not env.text("BREATHBOARD_SECRET_KEY"):
-                archive.write(site.SECRET_KEY_FILE, SECRET_KEY)
-            count = sum(_add_file(archive, name) for name in stored_files())
-        draft.chmod(0o600)
-        with draft.open("rb") as written:
+        with draft.open("wb") as written:
+            with (
+                encryption.encrypting(written, recipients) as stream,
+                ZipFile(stream, "w", ZIP_DEFLATED, compresslevel=1) as archive,
+            ):
+                archive.writestr(MANIFEST, json.dumps(_manifest(database.name), indent=1))
+                archive.write(dump, database.member)
+                if not env.text("BREATHBOARD_SECRET_KEY"):
+                    archive.write(site.SECRET_KEY_FILE, SECRET_KEY)
+                count = sum(_add_file(archive, name) for name in stored_files())
+            written.flush()
             os.fsync(written)
+        draft.chmod(0o600)
         draft.rename(target)
     return count
 
@@ -65,6 +76,7 @@ def _manifest(engine: str) -> dict[str, object]:
     }
 
 
+@storage.outages_named()
 def _add_file(archive: ZipFile, name: str) -> bool:
     try:
         stored = default_storage.open(name)
@@ -75,10 +87,13 @@ def _add_file(archive: ZipFile, name: str) -> bool:
     return True
 
 
-def restore(source: Path, *, replace: bool) -> int:
-    """Put a backup in place and migrate it. Returns the number of stored files."""
+def restore(source: Path, *, replace: bool, identity: Path | None = None) -> tuple[int, list[str]]:
+    """Put a backup in place and migrate it. Returns the number of stored files, and notes to be shown."""
     database = databases.current()
-    with _open_checked(source, database.name) as archive:
+    with (
+        tempfile.TemporaryDirectory(dir=storage.scratch()) as scratch,
+        _open_checked(encryption.decrypted(source, identity, Path(scratch)), database.name) as archive,
+    ):
         if database.occupied() and not replace:
             raise CommandError(
                 "This site already holds data. Pass --replace to overwrite it with the backup."
@@ -86,13 +101,24 @@ def restore(source: Path, *, replace: bool) -> int:
         files = [member for member in archive.namelist() if member.startswith(FILES)]
         for member in files:
             _restore_file(archive, member)
-        with tempfile.TemporaryDirectory(dir=settings.FILE_UPLOAD_TEMP_DIR) as scratch:
-            database.load(Path(archive.extract(database.member, scratch)))
+        notes = database.load(Path(archive.extract(database.member, scratch)))
         if SECRET_KEY in archive.namelist():
-            site.SECRET_KEY_FILE.touch(mode=0o600)
-            site.SECRET_KEY_FILE.write_bytes(archive.read(SECRET_KEY))
+            notes += _restore_secret_key(archive.read(SECRET_KEY).decode().strip())
     call_command("migrate", interactive=False, verbosity=0)
-    return len(files)
+    return len(files), notes
+
+
+def _restore_secret_key(key: str) -> list[str]:
+    site.SECRET_KEY_FILE.touch(mode=0o600)
+    site.SECRET_KEY_FILE.write_text(key)
+    if not env.text("BREATHBOARD_SECRET_KEY"):
+        settings.SECRET_KEY = key  # A migration may encrypt with it.
+    if key == settings.SECRET_KEY:
+        return []
+    return [
+        f"BREATHBOARD_SECRET_KEY is not the backup's key, which is now in {site.SECRET_KEY_FILE}. "
+        "Authenticator apps and notification addresses from the backup may need that one."
+    ]
 
 
 def _open_checked(source: Path, engine: str) -> ZipFile:
@@ -104,7 +130,7 @@ def _open_checked(source: Path, engine: str) -> ZipFile:
         if archive.testzip():
             raise BadZipFile
     except (BadZipFile, KeyError, TypeError, ValueError, EOFError, zlib.error):
-        raise CommandError(f"{source} is damaged, or is not a Breathboard backup.") from None
+        raise CommandError("The file is damaged, or is not a Breathboard backup.") from None
     if made_by != engine:
         raise CommandError(f"This backup is of {made_by}, but the site uses {engine}. Check DATABASE_URL.")
     known = MigrationLoader(None)
@@ -115,10 +141,12 @@ def _open_checked(source: Path, engine: str) -> ZipFile:
     return archive
 
 
+@storage.outages_named()
 def _restore_file(archive: ZipFile, member: str) -> None:
     name = member.removeprefix(FILES)
     content = File(archive.open(member))
     content.size = archive.getinfo(member).file_size
     with content:
-        default_storage.delete(name)
+        if default_storage.exists(name):
+            default_storage.delete(name)
         default_storage.save(name, content)

@@ -1,6 +1,7 @@
 import json
 from zipfile import ZipFile
 
+import pyrage
 import pytest
 from django.core.management import CommandError, call_command
 
@@ -39,6 +40,23 @@ def test_a_damaged_backup_is_refused(patient, backup, damage):
     file = backup()
     file.write_bytes(damage(file.read_bytes()))
     assert "is damaged" in refusal("restore", file, "--replace")
+
+
+def test_an_encrypted_backup_needs_its_own_key_and_all_its_bytes(patient, backup, tmp_path):
+    file, keys = backup(), {name: pyrage.x25519.Identity.generate() for name in ("own", "other")}
+    for name, key in {**keys, "public": keys["own"].to_public()}.items():
+        (tmp_path / name).write_text(str(key))
+    file.write_bytes(pyrage.encrypt(file.read_bytes(), [keys["own"].to_public()]))
+    assert "with --identity" in refusal("restore", file, "--replace")
+    assert "holds no age key" in refusal("restore", file, "--replace", "--identity", tmp_path / "public")
+    assert "Could not decrypt" in refusal("restore", file, "--replace", "--identity", tmp_path / "other")
+    file.write_bytes(file.read_bytes()[:-1])
+    assert "Could not decrypt" in refusal("restore", file, "--replace", "--identity", tmp_path / "own")
+
+
+def test_a_secret_key_given_for_a_public_one_is_not_repeated(patient, tmp_path):
+    said = refusal("backup", tmp_path, "--encrypt-to", pyrage.x25519.Identity.generate())
+    assert ("takes a public key" in said, "SECRET" in said, list(tmp_path.iterdir())) == (True, False, [])
 
 
 def test_a_missing_backup_is_named(patient, tmp_path):
