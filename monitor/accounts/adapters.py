@@ -10,17 +10,19 @@ from urllib.parse import urlsplit
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.core import context
 from allauth.mfa.adapter import DefaultMFAAdapter
-from cryptography.fernet import Fernet, InvalidToken
+from cryptography.fernet import InvalidToken
 from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.crypto import salted_hmac
 
 from monitor.accounts import idle, mail, second_factor
+from monitor.accounts.encryption import cipher
 from monitor.patients import audit
 from monitor.patients.models import User
 
 logger = logging.getLogger(__name__)
+
+TOTP = "monitor.accounts.totp"
 
 JUST_SIGNED_IN = timedelta(minutes=5)
 OBVIOUS_MESSAGES = {"account/messages/logged_in.txt"}
@@ -84,17 +86,12 @@ class MfaAdapter(DefaultMFAAdapter):
         return not second_factor.is_required_of(authenticator.user)
 
     def encrypt(self, text: str) -> str:
-        return _cipher().encrypt(text.encode()).decode()
+        return cipher(TOTP).encrypt(text.encode()).decode()
 
     def decrypt(self, encrypted_text: str) -> str:
         try:
-            return _cipher().decrypt(encrypted_text).decode()
+            return cipher(TOTP).decrypt(encrypted_text).decode()
         except InvalidToken:
             logger.error("An authenticator was set up under another secret key. An admin must remove it.")
             # A secret that nobody knows, so that every code is refused.
             return base64.b32encode(secrets.token_bytes(20)).decode()
-
-
-def _cipher() -> Fernet:
-    key = salted_hmac("monitor.accounts.totp", "", algorithm="sha256").digest()
-    return Fernet(base64.urlsafe_b64encode(key))

@@ -10,6 +10,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
+from monitor.accounts.encryption import EncryptedTextField
 from monitor.alerts.evidence import describe
 from monitor.alerts.rules import kinds
 from monitor.alerts.rules.limits import LIMIT_NAMES
@@ -265,7 +266,8 @@ class Channel(models.Model):
 
     name = models.CharField(max_length=80)
     kind = models.CharField(max_length=8, choices=Kind, default=Kind.EMAIL)
-    target = models.CharField(max_length=2000)
+    # Empty if another secret key encrypted it.
+    target = EncryptedTextField()
     ward = models.ForeignKey(Ward, models.CASCADE, null=True, blank=True, related_name="+")
     min_severity = models.PositiveSmallIntegerField(
         "Least severity", choices=SEVERITIES, default=kinds.Severity.ADVISORY.value
@@ -286,6 +288,8 @@ class Channel(models.Model):
     @property
     def public_target(self) -> str:
         """The target without secrets: any part of an Apprise URL can be a token."""
+        if not self.target:
+            return "Unreadable: enter it again"
         return self.target if self.kind == self.Kind.EMAIL else f"{self.target.partition('://')[0]}://…"
 
 

@@ -40,6 +40,8 @@ def apprise_service(url: str) -> Any:
 
 def send(channel: Channel, subject: str, body: str, reached: Collection[str] = ()) -> None:
     """`reached` comes from an earlier `NotSent` for the same message, and spares those addresses a repeat."""
+    if not channel.target:
+        raise NotSent("Its address was stored under another secret key. Restore that key, or enter it again.")
     if channel.kind == Channel.Kind.EMAIL:
         _email(EmailMessage(subject, body, to=addresses(channel.target)), reached)
     else:

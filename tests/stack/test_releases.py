@@ -1,5 +1,9 @@
 import json
+import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 
@@ -31,3 +35,21 @@ def test_a_released_database_migrates_and_opens(backup, new_site, request):
     for page in ("/board/", f"/patients/{patient['id']}/"):
         assert "Ada Example" in browser.get(site.url + page).text
     assert browser.get(f"{site.url}/patients/{patient['id']}/export.zip").content.startswith(b"PK")
+
+
+def test_the_first_releases_notification_address_is_encrypted_with_the_backups_own_key(new_site, tmp_path):
+    url = "jsons://hooks.example.org/secret-token"
+    with ZipFile(FOLDER / "0.1.0-sqlite.zip") as released:
+        released.extractall(tmp_path / "old")
+    with closing(sqlite3.connect(tmp_path / "old/database.sqlite3")) as database, database:
+        database.execute(
+            "INSERT INTO alerts_channel (name, kind, target, min_severity, escalations_only, enabled) "
+            f"VALUES ('Hook', 'apprise', '{url}', 1, 0, 1)"
+        )
+    (tmp_path / "old/secret_key").write_text("the backup's own key " * 3)
+    site = new_site(BREATHBOARD_SECRET_KEY="")
+    site.manage("restore", shutil.make_archive(tmp_path / "backup", "zip", tmp_path / "old"))
+    assert b"secret-token" not in b"".join(file.read_bytes() for file in site.data.glob("*.sqlite3*"))
+    assert (
+        site.shell("from monitor.alerts.models import *; print(Channel.objects.get().target)") == f"{url}\n"
+    )

@@ -98,7 +98,7 @@ def restore(source: Path, *, replace: bool, identity: Path | None = None) -> tup
             raise CommandError(
                 "This site already holds data. Pass --replace to overwrite it with the backup."
             )
-        files = [member for member in archive.namelist() if member.startswith(FILES)]
+        files = [member for member in archive.namelist() if member.startswith(FILES) and member[-1] != "/"]
         for member in files:
             _restore_file(archive, member)
         notes = database.load(Path(archive.extract(database.member, scratch)))

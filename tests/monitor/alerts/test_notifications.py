@@ -1,9 +1,11 @@
 import os
+import re
 import socket
 from concurrent.futures import wait
 from datetime import timedelta
 
 import pytest
+from django.db import connection
 from django.urls import reverse
 from django.utils import timezone
 
@@ -231,6 +233,19 @@ def test_an_apprise_url_is_kept_but_never_shown(hook, client, admin):
     shown += client.post(url, {"name": "Pager", "kind": "apprise", "min_severity": 1}, follow=True).text
     assert Channel.objects.values_list("name", "target").get() == ("Pager", hook.url)
     assert "secret-token" not in shown + AuditEvent.objects.get(action="changed channel").detail
+
+
+def test_addresses_are_stored_encrypted_and_another_key_fails_visibly(mail, hook, alert, settings):
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT target FROM alerts_channel")
+        assert not re.search(r"example\.org|secret-token", str(cursor.fetchall()))
+    key, settings.SECRET_KEY = settings.SECRET_KEY, "another key" * 5
+    send_due()
+    for channel in Channel.objects.all():
+        assert "another secret key" in channel.last_error and "enter it again" in channel.public_target
+        channel.save()
+    settings.SECRET_KEY = key
+    assert Channel.objects.get(name="Hook").target == hook.url
 
 
 @pytest.mark.parametrize(
