@@ -1,15 +1,17 @@
+from typing import Any
+
 from django.db import migrations, models
 
 from monitor.accounts.encryption import EncryptedTextField, Unreadable
 
 
-def encrypt(apps, schema_editor):
+def encrypt(apps: Any, schema_editor: Any) -> None:
     channels = apps.get_model("alerts", "Channel").objects
     for pk, target in list(channels.values_list("pk", "target")):
         channels.filter(pk=pk).update(target=EncryptedTextField().get_prep_value(target))
 
 
-def decrypt(apps, schema_editor):
+def decrypt(apps: Any, schema_editor: Any) -> None:
     channels = apps.get_model("alerts", "Channel").objects
     for pk, stored in list(channels.values_list("pk", "target")):
         target = EncryptedTextField().from_db_value(stored)

@@ -5,7 +5,7 @@ from concurrent.futures import wait
 from datetime import timedelta
 
 import pytest
-from django.db import connection
+from django.db import connections
 from django.urls import reverse
 from django.utils import timezone
 
@@ -236,7 +236,7 @@ def test_an_apprise_url_is_kept_but_never_shown(hook, client, admin):
 
 
 def test_addresses_are_stored_encrypted_and_another_key_fails_visibly(mail, hook, alert, settings):
-    with connection.cursor() as cursor:
+    with connections["default"].cursor() as cursor:
         cursor.execute("SELECT target FROM alerts_channel")
         assert not re.search(r"example\.org|secret-token", str(cursor.fetchall()))
     key, settings.SECRET_KEY = settings.SECRET_KEY, "another key" * 5
