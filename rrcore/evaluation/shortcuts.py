@@ -15,7 +15,7 @@ from rrcore.stages.pulses import Pulses
 from rrcore.stages.spectra import dominant_frequency
 from rrcore.stages.trace import Trace, prepare
 
-_FILTER_OPTIONS = ("acceleration", "cap", "emd", "mu")
+_FILTER_OPTIONS = ("acceleration", "cap", "emd", "decomposition", "mu")
 
 
 def rates_at(method: Method, signals: Signals, settings: Sequence[dict[str, Any]]) -> Array:
@@ -42,21 +42,23 @@ def _adaptive(trace: Trace) -> Callable[..., Array]:
     reference = functools.lru_cache(1)(functools.partial(references.from_acceleration, trace.acc))
 
     @functools.lru_cache(1)
-    def filtered(source: tuple[str, float | None, bool], mu: float) -> tuple[Pulses, Array]:
+    def filtered(source: tuple[str, float | None, bool, str], mu: float) -> tuple[Pulses, Array]:
         cleaned = adaptive.subtract(trace, reference(*source), mu)
         anything = np.ones(trace.minutes)
         readable = np.isfinite(verdict.judge(trace, Measurement(anything, anything, anything, cleaned)).rr)
         return modulated.pulses_of(cleaned), readable
 
     @functools.cache
-    def rates(source: tuple[str, float | None, bool], mu: float, **windowing: Any) -> Array:
+    def rates(source: tuple[str, float | None, bool, str], mu: float, **windowing: Any) -> Array:
         pulses, readable = filtered(source, mu)
         return np.where(
             readable, modulated.measure(trace, pulses, dominant_frequency, **windowing).rr, np.nan
         )
 
-    def measure(acceleration: str, cap: float | None, emd: bool, mu: float, **windowing: Any) -> Array:
-        source = (acceleration, cap, emd)
+    def measure(
+        acceleration: str, cap: float | None, emd: bool, mu: float, decomposition: str, **windowing: Any
+    ) -> Array:
+        source = (acceleration, cap, emd, decomposition)
         # Without motion, the step size changes nothing.
         return rates(source, mu if reference(*source).any() else 0, **windowing)
 

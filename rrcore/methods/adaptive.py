@@ -11,6 +11,7 @@ from rrcore.methods import Method, modulated, options
 from rrcore.methods.published import published
 from rrcore.signals import Array
 from rrcore.stages import filters, references
+from rrcore.stages.emd import BATCHED, DECOMPOSITIONS
 from rrcore.stages.lms import lms
 from rrcore.stages.measurement import Measurement
 from rrcore.stages.motion import MOTION_FS
@@ -44,6 +45,9 @@ PRESETS = {
     13: Preset("abs2", True, 0.7, True, "fm", 1.1, 22),
 }
 BEST = PRESETS[13]
+DECOMPOSITION = options.choice(
+    "decomposition", BATCHED, "Our batched EMD, or one of EMD-signal's", DECOMPOSITIONS
+)
 
 
 def remove_motion(
@@ -52,9 +56,10 @@ def remove_motion(
     emd: bool = BEST.emd,
     cap: float | None = BEST.cap,
     mu: float = BEST.mu,
+    decomposition: str = BATCHED,
 ) -> Array:
     """The PPG less what the acceleration explains. While the wrist rests, that is the PPG itself."""
-    return subtract(trace, references.from_acceleration(trace.acc, acceleration, cap, emd), mu)
+    return subtract(trace, references.from_acceleration(trace.acc, acceleration, cap, emd, decomposition), mu)
 
 
 def subtract(trace: Trace, reference: Array, mu: float) -> Array:
@@ -67,9 +72,15 @@ def subtract(trace: Trace, reference: Array, mu: float) -> Array:
 
 
 def measure(
-    trace: Trace, acceleration: str, emd: bool, cap: float | None, mu: float, **windowing: Any
+    trace: Trace,
+    acceleration: str,
+    emd: bool,
+    cap: float | None,
+    mu: float,
+    decomposition: str = BATCHED,
+    **windowing: Any,
 ) -> Measurement:
-    cleaned = remove_motion(trace, acceleration, emd, cap, mu)
+    cleaned = remove_motion(trace, acceleration, emd, cap, mu, decomposition)
     found = modulated.measure(trace, modulated.pulses_of(cleaned), dominant_frequency, **windowing)
     return replace(found, cleaned=cleaned)
 
@@ -82,6 +93,7 @@ def _method(name: str, summary: str, preset: Preset) -> Method:
         options.number("cap", preset.cap, "Limit of the reference in g", 0.01, 16, or_none=True),
         options.number("mu", preset.mu, "The filter's step size; 0 turns it off", 0, 100),
         *modulated.window_options(preset.window, preset.overlap, (preset.modulation,)),
+        DECOMPOSITION,
     ]
     return published(name, summary, measure, parameters)
 

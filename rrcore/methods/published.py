@@ -49,7 +49,8 @@ def published(
     options: Sequence[Option] = (),
     version: str = "1",
 ) -> Method:
-    return Method(name, version, summary, Recipe(name, step, tuple(options)), tuple(options))
+    recipe = Recipe(name, step, tuple(options))
+    return Method(recipe.name, version, summary, recipe, recipe.options)
 
 
 @functools.cache

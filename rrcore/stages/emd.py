@@ -10,8 +10,11 @@ import numpy as np
 from scipy import fft, linalg
 
 from rrcore.signals import Array
-from rrcore.stages import windows
+from rrcore.stages import emd_signal, windows
 
+# The sifting of this module, and then those of EMD-signal.
+BATCHED = "batched"
+DECOMPOSITIONS = (BATCHED, "emd", "eemd", "ceemdan")
 # A fixed count (Wu and Huang 2009) makes the modes independent of the signal's unit.
 SIFTINGS = 10
 MAX_MODES = 8
@@ -33,7 +36,9 @@ def decompose(rows: Array) -> Array:
     return modes
 
 
-def keep_modes(values: Array, fs: float, wanted: Callable[[Array], Array], needed: Array) -> Array:
+def keep_modes(
+    values: Array, fs: float, wanted: Callable[[Array], Array], needed: Array, decomposition: str = BATCHED
+) -> Array:
     """The sum of the modes whose dominant frequency in Hz is `wanted`.
 
     Blocks in which no sample is `needed` are not decomposed, and come back as zeros.
@@ -44,7 +49,12 @@ def keep_modes(values: Array, fs: float, wanted: Callable[[Array], Array], neede
     kept = np.zeros((len(starts), size))
     if busy.any():
         padded = np.pad(values, (margin, margin + size), mode="reflect")
-        modes = decompose(windows.cut(padded, fs, starts[busy], BLOCK_S + 2 * MARGIN_S))
+        blocks = windows.cut(padded, fs, starts[busy], BLOCK_S + 2 * MARGIN_S)
+        modes = (
+            decompose(blocks)
+            if decomposition == BATCHED
+            else emd_signal.decompose(blocks, decomposition, MAX_MODES)
+        )
         hz = fft.rfftfreq(modes.shape[-1], 1 / fs)[np.abs(fft.rfft(modes)).argmax(axis=-1)]
         kept[busy] = (modes * wanted(hz)[..., None]).sum(axis=0)[:, margin:-margin]
     return kept.ravel()[: len(values)]

@@ -20,14 +20,18 @@ PULSE_HZ = (0.7, 5.0)
 _DIRECTION_S = 20
 
 
-def from_acceleration(acc: Acceleration, combination: str, cap: float | None, use_emd: bool) -> Array:
+def from_acceleration(
+    acc: Acceleration, combination: str, cap: float | None, use_emd: bool, decomposition: str = emd.BATCHED
+) -> Array:
     """The axes as one signal in g at MOTION_FS, without gravity, capped, and zero while the wrist rests."""
     reference = filters.band_pass(COMBINATIONS[combination](acc.axes), MOTION_FS, MOTION_HZ[0], None, order=2)
     moving = acc.moving()
     if cap is not None:
         reference = np.clip(reference, -cap, cap)
     if use_emd:
-        reference = emd.keep_modes(reference, MOTION_FS, lambda hz: _within(hz, MOTION_HZ), moving > 0)
+        reference = emd.keep_modes(
+            reference, MOTION_FS, lambda hz: _within(hz, MOTION_HZ), moving > 0, decomposition
+        )
     return reference * moving
 
 
@@ -43,10 +47,12 @@ def leading_component(acc: Acceleration, band_hz: tuple[float, float]) -> Array:
     return np.einsum("ba,bat->bt", directions, blocks).ravel()[: axes.shape[1]]
 
 
-def from_ppg(ppg: Array, fs: float) -> Array:
+def from_ppg(ppg: Array, fs: float, decomposition: str = emd.BATCHED) -> Array:
     """The modes of the PPG that belong neither to breathing nor to the pulse."""
     everywhere = np.ones(len(ppg), dtype=bool)
-    return emd.keep_modes(ppg, fs, lambda hz: ~_within(hz, BREATHING_HZ) & ~_within(hz, PULSE_HZ), everywhere)
+    return emd.keep_modes(
+        ppg, fs, lambda hz: ~_within(hz, BREATHING_HZ) & ~_within(hz, PULSE_HZ), everywhere, decomposition
+    )
 
 
 def _within(hz: Array, band: tuple[float, float]) -> Array:

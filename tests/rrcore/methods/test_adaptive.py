@@ -64,3 +64,10 @@ def test_the_reference_from_the_ppg_removes_a_sway_and_keeps_the_pulse():
     cleaned = adaptive_ppg.remove_motion(trace)
     assert amplitude(cleaned, 0.55) < 0.15 * amplitude(trace.ppg, 0.55)
     assert amplitude(cleaned, 1.8) == pytest.approx(amplitude(trace.ppg, 1.8), rel=0.1)
+
+
+@pytest.mark.parametrize("method", ["adaptive", "adaptive-ppg"])
+def test_the_decomposition_is_an_option(method):
+    ours, theirs = (read(SWINGING, method, mu=0.1, decomposition=name)[1] for name in ("batched", "emd"))
+    assert ours != theirs and not theirs.trusted
+    assert method != "adaptive" or theirs.rr == pytest.approx(15, abs=1)

@@ -9,7 +9,7 @@ ADAPTIVE = methods.find("adaptive").options
 
 def test_adaptive_is_preset_13():
     defaults = {"acceleration": "abs2", "emd": True, "cap": 0.7, "mu": 1.1, "window": 22, "overlap": True}
-    assert settle("adaptive", ADAPTIVE, {}) == defaults | {"modulations": ("fm",)}
+    assert settle("adaptive", ADAPTIVE, {}) == defaults | {"modulations": ("fm",), "decomposition": "batched"}
 
 
 def test_the_text_of_a_flag_is_understood():
