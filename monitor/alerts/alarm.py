@@ -1,5 +1,6 @@
 """The urgent alerts that nobody has acknowledged, for the header, the tab's title and the sound."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from monitor.alerts.models import Alert
 from monitor.alerts.rules.kinds import Severity
 from monitor.patients.models import Patient, Ward
 
-PLACES_NAMED = 3
+PLACES_NAMED = 6
 
 
 class Alarm(NamedTuple):
@@ -20,8 +21,7 @@ class Alarm(NamedTuple):
         keys: One for each alert, which changes whenever the ward is told of it again.
     """
 
-    places: list[str]
-    more_places: int
+    places: str
     keys: list[str]
 
     @property
@@ -35,10 +35,15 @@ def alarm_of(wards: QuerySet[Ward] | Iterable[Ward]) -> Alarm:
     )
     ordered = waiting.select_related("patient__bed", "patient__ward").order_by("-severity", "opened_at", "pk")
     alerts = [alert for alert in ordered if alert.is_urgent]
-    places = [_place(patient) for patient in dict.fromkeys(alert.patient for alert in alerts)]
-    keys = [f"{alert.pk}.{alert.version}" for alert in alerts]
-    return Alarm(places[:PLACES_NAMED], len(places[PLACES_NAMED:]), keys)
+    patients = list(dict.fromkeys(alert.patient for alert in alerts))
+    return Alarm(_places(patients), [f"{alert.pk}.{alert.version}" for alert in alerts])
 
 
-def _place(patient: Patient) -> str:
-    return f"{patient.ward}, bed {patient.bed}" if patient.bed else f"{patient.ward}, No. {patient.pk}"
+def _places(patients: list[Patient]) -> str:
+    by_ward = defaultdict(list)
+    for patient in patients[:PLACES_NAMED]:
+        by_ward[patient.ward].append(f"bed {patient.bed}" if patient.bed else f"No. {patient.pk}")
+    places = [f"{ward}, {', '.join(beds)}" for ward, beds in by_ward.items()]
+    if unnamed := patients[PLACES_NAMED:]:
+        places.append(f"{len(unnamed)} more")
+    return " · ".join(places)

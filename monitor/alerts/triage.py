@@ -248,6 +248,9 @@ def rank(standing: Standing) -> tuple:
         -standing.severity,
         -standing.gravity,
         -sum(value.weight for value in standing.assessment.values),
+        -sum(
+            one.weight for part in standing.assessment.parts for one in part.standing if one.origin.is_person
+        ),
         not standing.beyond_limits,
         not any(alert.escalated_at for alert in standing.unacknowledged),
         not standing.unacknowledged,

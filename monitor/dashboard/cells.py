@@ -67,7 +67,7 @@ def trust(standing: Standing) -> SafeString:
     if current.origin == Origin.DEVICE:
         return SafeString('Not known<span class="detail">Device’s own value</span>')
     if rate.caveat:
-        return SafeString('<b>Unconfirmed</b><span class="detail">Count by hand</span>')
+        return SafeString('<b>Unconfirmed</b><span class="detail">Check by hand</span>')
     word = wording.confidence(current.confidence)
     word = f"Was {word.lower()}" if standing.stale else word
     return SafeString(f'{word}<span class="detail">{wording.percent(current.confidence)}</span>')

@@ -32,6 +32,7 @@ class Part(NamedTuple):
         shown: The value that counts, or with none that is `recent`, the one that last did.
         latest: The latest from each origin, however old.
         contenders: Those of them from the hour in question.
+        standing: The recent ones that only a worse value, if any, has outranked.
         lingering: A graver value that has merely grown old, with nothing since that may replace it.
     """
 
@@ -41,6 +42,7 @@ class Part(NamedTuple):
     score: int | None = None
     latest: tuple[Value, ...] = ()
     contenders: tuple[Value, ...] = ()
+    standing: tuple[Value, ...] = ()
     lingering: Value | None = None
 
     @property
@@ -66,11 +68,6 @@ class Part(NamedTuple):
     @property
     def caveat(self) -> str:
         return self.shown.caveat if self.shown else ""
-
-    @property
-    def standing(self) -> list[Value]:
-        """The recent values that only a worse one, if any, has outranked."""
-        return unreplaced(self.contenders) if self.recent else []
 
     @property
     def outranked(self) -> list[Value]:
@@ -141,7 +138,7 @@ class Assessment:
     def total(self) -> int | None:
         return None if self.unconfirmed else self.score.total
 
-    @property
+    @cached_property
     def risk(self) -> str | None:
         return None if self.total is None else self.score.risk
 
@@ -241,13 +238,23 @@ class _Chart(NamedTuple):
         recent = self.now - newest <= RECENT
         hour_end = self.now if recent else newest
         contenders = tuple(value for value in values if hour_end - value.time <= RECENT)
-        shown = counting(contenders)
+        standing = tuple(unreplaced(contenders))
+        shown = counting(standing)
         # A machine's mildly raised value is soon outdated. A person's stands until somebody looks again.
-        last = counting(values)
+        last = shown if contenders == values else counting(values)
         lasts = last.weight == news2.RED or any(value.weight and value.origin.is_person for value in values)
         lingers = lasts and last.weight > (shown.weight if recent else 0)
         score = None if self.exclusion else shown.score
-        return Part(name, shown, recent, score, values, contenders, last if lingers else None)
+        return Part(
+            name,
+            shown,
+            recent,
+            score,
+            values,
+            contenders,
+            standing if recent else (),
+            last if lingers else None,
+        )
 
     def _scored(self, value: Value, oxygen: Part | None) -> Value:
         # On scale 2, yesterday's oxygen must not decide today's SpO2 sub-score.

@@ -7,8 +7,6 @@ from datetime import datetime, timedelta
 from operator import itemgetter
 from statistics import median
 
-from django.db.models import Q, Subquery
-
 from monitor.patients.models import Patient
 from monitor.vitals.latest import usable_readings
 from monitor.vitals.models import CountCheck, Observation
@@ -42,15 +40,12 @@ def recheck(patient: Patient, since: datetime, until: datetime) -> datetime | No
     return min((time for time, *_ in changed), default=None)
 
 
-def disputes(patient: Patient, since: datetime, until: datetime) -> Callable[[Origin, datetime], bool]:
-    """Tells, for any time in the span, whether the last count to check that machine had disagreed with it."""
-    checks = patient.count_checks.order_by("time", "observation_id")
-    opening = Q(time__gte=since)
-    for origin in usable_readings():
-        opening |= Q(pk=Subquery(checks.filter(origin=origin, time__lt=since).reverse().values("pk")[:1]))
+def disputes(patient: Patient, until: datetime) -> Callable[[Origin, datetime], bool]:
+    """Tells, for any time up to `until`, whether the last count to check that machine disagreed with it."""
+    checks = patient.count_checks.filter(time__lte=until).order_by("time", "observation_id")
     by_origin = defaultdict(list)
-    for check in checks.filter(opening, time__lte=until):
-        by_origin[check.origin].append((check.time, not check.agrees))
+    for origin, time, counted, measured in checks.values_list("origin", "time", "counted", "measured"):
+        by_origin[origin].append((time, not CountCheck.agree(counted, measured)))
 
     def in_dispute(origin: Origin, time: datetime) -> bool:
         passed = bisect_right(by_origin[origin], time, key=itemgetter(0))

@@ -14,6 +14,7 @@ from monitor.uploads.models import Reading
 from monitor.uploads.sampling_check import SAME_HOUR, Pulse, Verdict, fits
 from monitor.vitals.models import MEASUREMENTS, CountCheck, Observation
 from monitor.vitals.precedence import Origin, Value
+from monitor.vitals.prepared import PreparedQuery
 from monitor.vitals.signs import FIELDS
 from rrcore import news2
 
@@ -53,9 +54,9 @@ class Window(NamedTuple):
         return float(self.rows[0]["given_fs"]) if self.rows and self.rows[0]["given_fs"] else None
 
     def value(self, name: str, caveat: str) -> Value | None:
-        rows, middle = [row for row in self.rows if row[name] is not None], self.median(name)
-        if middle is None:
+        if (middle := self.median(name)) is None:
             return None
+        rows = [row for row in self.rows if row[name] is not None]
         return Value(
             name, news2.round_rate(middle), rows[0]["time"], self.origin, rows[0]["id"], len(rows), caveat
         )
@@ -90,33 +91,33 @@ def usable_readings() -> dict[Origin, QuerySet[Reading]]:
 
 def latest(patients: Iterable[Patient], now: datetime) -> dict[int, Latest]:
     """What was last measured up to `now`."""
-    machines = usable_readings()
-    taken = _observations_up_to(now).values("pk")
-    rows: list[Any] = list(
-        _each(patients).values(
-            "pk",
-            **{origin.value: _last_readings(readings, now) for origin, readings in machines.items()},
-            **{f"{origin}_check": _last_check(origin, now) for origin in machines},
-            **{field: Subquery(taken.filter(**{f"{field}__isnull": False})[:1]) for field in MEASUREMENTS},
-        )
-    )
-    wanted = Observation.objects.filter(
-        pk__in={row[field] for row in rows for field in MEASUREMENTS} - {None}
-    )
-    observations = {row["id"]: row for row in wanted.order_by().values("id", "taken_at", *MEASUREMENTS)}
-    return {row["pk"]: _combined(row, machines, observations) for row in rows}
+    rows = _LATEST.rows([patient.pk for patient in patients], now)
+    observations = {}
+    if ids := {row[field] for row in rows.values() for field in MEASUREMENTS} - {None}:
+        wanted = Observation.objects.filter(pk__in=ids).order_by().values("id", "taken_at", *MEASUREMENTS)
+        observations = {row["id"]: row for row in wanted}
+    return {pk: _combined(row, observations) for pk, row in rows.items()}
+
+
+def _columns(now: datetime) -> dict[str, Any]:
+    machines, taken = usable_readings(), _observations_up_to(now).values("pk")
+    return {
+        **{origin.value: _last_readings(readings, now) for origin, readings in machines.items()},
+        **{f"{origin}_check": _last_check(origin, now) for origin in machines},
+        **{field: Subquery(taken.filter(**{f"{field}__isnull": False})[:1]) for field in MEASUREMENTS},
+    }
+
+
+_LATEST = PreparedQuery(_columns)
 
 
 def last_rate_times(patients: Iterable[Patient], now: datetime) -> dict[int, datetime]:
     """When a usable rate was last measured, whichever counts. Those who have never had one are left out."""
     counts = _observations_up_to(now).filter(rr__isnull=False).values("taken_at")
-    readings = (_newest_first(each, now).values("time") for each in usable_readings().values())
-    rows = _each(patients).values_list("pk", *(Subquery(times[:1]) for times in (counts, *readings)))
+    readings = (_newest_first(usable, now).values("time") for usable in usable_readings().values())
+    each = Patient.objects.filter(pk__in=[patient.pk for patient in patients]).order_by()
+    rows = each.values_list("pk", *(Subquery(times[:1]) for times in (counts, *readings)))
     return {pk: max(filter(None, times)) for pk, *times in rows if any(times)}
-
-
-def _each(patients: Iterable[Patient]) -> QuerySet[Patient]:
-    return Patient.objects.filter(pk__in=[patient.pk for patient in patients]).order_by()
 
 
 def _observations_up_to(now: datetime) -> QuerySet[Observation]:
@@ -142,13 +143,13 @@ def _last_check(origin: Origin, now: datetime) -> Subquery:
     return Subquery(checks.values(item=item)[:1], output_field=JSONField())
 
 
-def _combined(row: dict[str, Any], machines: Iterable[Origin], observations: dict[int, Any]) -> Latest:
+def _combined(row: dict[str, Any], observations: dict[int, Any]) -> Latest:
     values: dict[str, list[Value]] = {name: [] for name in FIELDS}
     for name, field in FIELDS.items():
         if taken := observations.get(row[field]):
             values[name].append(Value(name, taken[field], taken["taken_at"], Origin.HAND, taken["id"]))
-    windows = {origin: _window(origin, row[origin]) for origin in machines}
-    disputes = {origin: _dispute(origin, row[f"{origin}_check"]) for origin in machines}
+    windows = {origin: _window(origin, row[origin]) for origin in Origin if not origin.is_person}
+    disputes = {origin: _dispute(origin, row[f"{origin}_check"]) for origin in windows}
     pulse_taken = next(iter(values["pulse"]), None)
     for origin, window in windows.items():
         for name in _MACHINE_SIGNS:

@@ -121,7 +121,7 @@ def test_an_urgent_alert_sounds_until_it_is_acknowledged(page, arrive, live_serv
     arrive(nurse)
     page.goto(live_server.url + address)
     plain_title = page.title()
-    muted = page.get_by_role("button", name="The browser has muted alert sounds")
+    muted = page.get_by_role("button", name="The browser has muted the alarm")
     muted.click()
     expect(muted).to_be_hidden()
     assert page.evaluate("tones") == 0

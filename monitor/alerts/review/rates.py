@@ -156,10 +156,7 @@ def _reason_to_reopen(alert: Alert, episode: Episode, limits: Limits, now: datet
         return None
     if alert.withdrawn:
         return "The readings show this episode again."
-    side = _SIDES.get(episode.evidence.get("side", ""), episode.kind)
-    if episode.severity > alert.severity or has_worsened(
-        side, alert.announced_peak, episode.evidence.get("peak")
-    ):
+    if _has_worsened(alert, episode):
         return "It has got worse."
     if (
         alert.retrospective
@@ -178,6 +175,15 @@ def _reason_to_reopen(alert: Alert, episode: Episode, limits: Limits, now: datet
     ):
         return "What resolved it no longer stands."
     return None
+
+
+def _has_worsened(alert: Alert, episode: Episode) -> bool:
+    """Any worse count is news. A machine's rate wanders, and must be clearly worse."""
+    side, told = _SIDES.get(episode.evidence.get("side", ""), episode.kind), alert.announced_peak
+    if episode.severity > alert.severity or has_worsened(side, told, episode.evidence.get("peak")):
+        return True
+    sign = -1 if side == Kind.RR_LOW else 1
+    return told is not None and any(one.by_hand and sign * (one.rr - told) > 0 for one in episode.breaches)
 
 
 def _went_on(alert: Alert, episode: Episode, limits: Limits) -> bool:

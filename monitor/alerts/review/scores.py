@@ -171,13 +171,17 @@ def _take_in(alert: Alert, concern: Concern, *, must_show: bool = False) -> None
 
 
 def _has_worsened(alert: Alert, concern: Concern) -> bool:
+    """Any worse value from a person is news. A machine's wander, and must be clearly worse."""
     if concern.severity > alert.severity or has_worsened(concern.kind, alert.announced_peak, concern.total):
         return True
-    told = alert.announced.get("red", {})
-    steps = (
-        steps_worse(name, value, told[name]) if name in told else None for name, value in concern.red.items()
-    )
-    return any(step is None or step >= 1 for step in steps)
+    if concern.entry > alert.evidence.get("entry", 0) and concern.total > (alert.announced_peak or 0):
+        return True
+    told, taken = alert.announced.get("red", {}), {value.name: value.value for value in concern.taken}
+    for name, value in concern.red.items():
+        steps = steps_worse(name, value, told[name]) if name in told else None
+        if steps is None or steps >= 1 or (steps > 0 and taken.get(name) == value):
+            return True
+    return False
 
 
 def _is_news(alert: Alert, concern: Concern, limits: Limits) -> bool:
@@ -188,7 +192,7 @@ def _is_news(alert: Alert, concern: Concern, limits: Limits) -> bool:
 
 
 def _follow_improvement(alert: Alert, assessment: Assessment) -> None:
-    """After SpO2 72 and then 90, 75 is news again. A machine's values wander too much to be followed so."""
+    """After SpO2 72 and then 90, 75 is news again. A machine's values are not followed so."""
     told = alert.announced.get("red", {})
     before = dict(told)
     for value in assessment.values:
@@ -197,7 +201,7 @@ def _follow_improvement(alert: Alert, assessment: Assessment) -> None:
         if value.weight < news2.RED:
             del told[value.name]
             alert.evidence.get("red", {}).pop(value.name, None)
-        elif (steps_worse(value.name, value.value, told[value.name]) or 0) < 0:
+        elif (steps_worse(value.name, value.value, told[value.name]) or 0) <= -1:
             told[value.name] = value.value
     if told != before:
         alert.save()

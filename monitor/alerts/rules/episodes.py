@@ -103,7 +103,9 @@ def bounds(limits: Limits) -> tuple[Bound, Bound]:
 
 
 def could_breach(sample: Sample, limits: Limits, baseline: Baseline) -> bool:
-    """False only if this sample can help no episode to begin. Where all are so, a review is spared."""
+    """False only if no episode can begin with this sample. Where all are so, a review is spared."""
+    if not (sample.from_device or sample.is_reliable(limits.min_confidence)):
+        return any(bound.is_beyond(sample) for bound in bounds(limits))
     usual = baseline(sample.time)
     return limits.is_past(sample.rr) or (usual is not None and sample.rr >= round_rate(usual) + limits.rise)
 

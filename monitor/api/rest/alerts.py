@@ -48,7 +48,8 @@ class AlertOut(Schema):
     started_at: datetime
     ended_at: datetime | None
     raised_at: datetime
-    escalated_at: datetime | None
+    escalated_at: datetime | None = Field(description="When it first escalated.")
+    escalations: int
     snoozed_until: datetime | None
     acknowledged_at: datetime | None
     acknowledged_by: str | None = Field(None, validation_alias="acknowledged_by.username")

@@ -29,7 +29,13 @@ def bland_altman(agreement: Agreement) -> dict[str, Any]:
         showlegend=False,
         margin={"l": 46, "r": 68, "t": 8, "b": 40},
         xaxis=charts.axis("Mean of the two, /min"),
-        yaxis=charts.axis("Device less count, /min", range=[-reach, reach], zeroline=True),
+        yaxis=charts.axis(
+            "Device less count, /min",
+            range=[-reach, reach],
+            zeroline=True,
+            zerolinecolor=charts.GRID,
+            zerolinewidth=3,
+        ),
         shapes=[
             across | {"y0": y, "y1": y, "line": {"color": charts.INK, "width": 1, "dash": dash}}
             for _, y, dash in lines

@@ -103,8 +103,12 @@ def test_a_red_count_is_urgent_inside_a_raised_limit_but_the_watchs_rate_is_not(
     ("course", "is_news"),
     [
         ([{"spo2": 91}, {"spo2": 72}], True),
-        ([{"spo2": 91}, {"spo2": 90}], False),
-        ([{"spo2": 91}, {"spo2": 90}, {"spo2": 88}], True),
+        ([{"spo2": 91}, {"spo2": 90}], True),
+        ([{"spo2": 90}, {"spo2": 91}, {"spo2": 90}], False),
+        ([{"spo2": 90}, {"pulse": 95}], True),
+        ([{"rr": 26}, {"rr": 29}], True),
+        ([{"rr": 29}, {"rr": 26}], False),
+        ([{"rr": 8}, {"rr": 7}], True),
         ([{"spo2": 72}, {"spo2": 90}, {"spo2": 75}], True),
         ([{"spo2": 90}, {"spo2": 97}, {"spo2": 90}], True),
         ([{"spo2": 90}, {"spo2": 97, "acvpu": "C"}], True),
@@ -122,6 +126,14 @@ def test_a_worse_value_inside_the_red_band_is_told_again(bedside, told, course, 
     assert (bedside.alert.state, told()) == (
         ("open", ["raised", "reopened"]) if is_news else ("acknowledged", ["raised"])
     )
+
+
+@pytest.mark.parametrize(("pulse", "state"), [(145, "acknowledged"), (150, "open")])
+def test_a_machines_value_must_be_clearly_worse(bedside, pulse, state):
+    bedside.upload([16] * 10, pulse=140)
+    actions.acknowledge(bedside.alert, bedside.nurse)
+    bedside.wear([16] * 10, pulse=pulse)
+    assert bedside.alert.state == state
 
 
 def test_a_worse_value_is_told_though_the_rest_of_a_higher_score_has_aged(bedside):
@@ -210,9 +222,8 @@ def test_the_advice_and_the_due_time_agree(bedside, see, story, words):
 
 def test_a_red_sign_keeps_observations_due_after_it_has_aged(bedside):
     bedside.observe_all()
-    bedside.observe(spo2=90, taken_at=NOW + 2 * MINUTE)
     bedside.wait(minutes=70)
     bedside.observe(spo2=90)
     actions.resolve(bedside.alert, bedside.nurse)
     bedside.wait(minutes=70)
-    assert bedside.standing.due
+    assert (bedside.status, bedside.standing.due) == ("Review", True)
