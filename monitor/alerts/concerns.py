@@ -19,6 +19,7 @@ class Concern(NamedTuple):
         taken: What people measured that scores, even where a machine's worse value outranks it.
         red: By sign, the values that are urgent on their own.
         seen_at: The time of the newest value that it depends on.
+        observed_at: When a nurse last measured anything, whatever it scored.
     """
 
     kind: Kind
@@ -28,6 +29,7 @@ class Concern(NamedTuple):
     red: dict[str, Any]
     seen_at: datetime
     complete: bool
+    observed_at: datetime | None
 
     @property
     def total(self) -> int:
@@ -39,9 +41,9 @@ class Concern(NamedTuple):
         return max((value.source_id for value in self.taken), default=0)
 
     @property
-    def measured(self) -> list[str]:
-        """The signs that a machine supplied."""
-        return [value.name for value in self.values if not value.origin.is_person]
+    def measured(self) -> dict[str, int]:
+        """The signs that a machine supplied, each with the id of its latest reading."""
+        return {value.name: value.source_id for value in self.values if not value.origin.is_person}
 
 
 def concern_of(assessment: Assessment, limits: Limits) -> Concern | None:
@@ -70,6 +72,7 @@ def concern_of(assessment: Assessment, limits: Limits) -> Concern | None:
         red={value.name: value.value for value in reds},
         seen_at=max(value.time for value in (*decisive, *taken)),
         complete=assessment.total is not None,
+        observed_at=max((value.time for value in by_people if value.origin == Origin.HAND), default=None),
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
-from statistics import median
+from statistics import median, median_high, median_low
 from typing import Any, NamedTuple
 
 from django.db.models import JSONField, OuterRef, QuerySet, Subquery
@@ -15,7 +15,7 @@ from monitor.uploads.sampling_check import SAME_HOUR, Pulse, Verdict, fits
 from monitor.vitals.models import MEASUREMENTS, CountCheck, Observation
 from monitor.vitals.precedence import Origin, Value
 from monitor.vitals.prepared import PreparedQuery
-from monitor.vitals.signs import FIELDS
+from monitor.vitals.signs import FIELDS, SIGNS
 from rrcore import news2
 
 WINDOW_MINUTES = 10
@@ -57,6 +57,11 @@ class Window(NamedTuple):
         if (middle := self.median(name)) is None:
             return None
         rows = [row for row in self.rows if row[name] is not None]
+        low, high = (pick(row[name] for row in rows) for pick in (median_low, median_high))
+        if low < SIGNS[name].usual < high:
+            # The mean of a slow half and a fast half would be a normal value that was never measured.
+            scores = {one: news2.score(**{FIELDS[name]: one}).lower_bound for one in (high, low)}
+            middle = max(scores, key=scores.__getitem__) if all(scores.values()) else middle
         return Value(
             name, news2.round_rate(middle), rows[0]["time"], self.origin, rows[0]["id"], len(rows), caveat
         )

@@ -60,8 +60,10 @@ def follow_strike(patient: Patient, limits: Limits, entry: Observation, now: dat
 def follow_readings(
     patient: Patient, limits: Limits, since: datetime, until: datetime, now: datetime
 ) -> None:
+    """Only the loss of its own readings takes anything from an alert. Calmer ones beside them do not."""
     for alert in _resting_on(patient, since, until):
-        if alert.evidence.get("measured"):
+        readings = set(alert.evidence.get("measured", {}).values())
+        if readings and patient.readings.filter(pk__in=readings).count() < len(readings):
             concern = concern_of(assessment_at(patient, alert.last_seen_at), limits)
             if not (concern and concern.measured):
                 _rebuild(alert, limits, now, "The data behind this alert was withdrawn.")
@@ -155,7 +157,9 @@ def _take_in(alert: Alert, concern: Concern, *, must_show: bool = False) -> None
     """Values age out of a score, and an incomplete set can hide one: only a new full set lowers an alert."""
     evidence = alert.evidence
     is_lower = alert.peak is not None and (concern.severity, concern.total) < (alert.severity, alert.peak)
-    holds = is_lower and not (concern.complete and concern.entry > evidence.get("entry", concern.entry - 1))
+    observed_at = concern.observed_at.timestamp() if concern.observed_at else 0
+    holds = is_lower and not (concern.complete and observed_at > evidence.get("observed_at", 0))
+    evidence["observed_at"] = max(observed_at, evidence.get("observed_at", 0))
     if not holds:
         alert.severity, alert.peak = concern.severity, concern.total
         alert.announced_peak = min(alert.announced_peak or concern.total, concern.total)
@@ -167,7 +171,7 @@ def _take_in(alert: Alert, concern: Concern, *, must_show: bool = False) -> None
     evidence["red"] = evidence.get("red", {}) | concern.red
     evidence["entry"] = max(evidence.get("entry", 0), concern.entry)
     evidence["taken"] = evidence.get("taken", {}) | {one.name: one.time.isoformat() for one in concern.taken}
-    evidence["measured"] = sorted({*evidence.get("measured", []), *concern.measured})
+    evidence["measured"] = evidence.get("measured", {}) | concern.measured
 
 
 def _has_worsened(alert: Alert, concern: Concern) -> bool:
@@ -211,7 +215,7 @@ def _recovered_at(alert: Alert, assessment: Assessment) -> datetime | None:
     """When the patient was seen to recover, if an assessment that gives no concern shows that."""
     parts = {part.name: part for part in assessment.parts}
     by_nurse = {name: value.time for name, part in parts.items() if (value := part.latest_from(Origin.HAND))}
-    taken, measured = alert.evidence.get("taken", {}), alert.evidence.get("measured", [])
+    taken, measured = alert.evidence.get("taken", {}), alert.evidence.get("measured", {})
     if taken or not measured:
         observed_at = max(by_nurse.values(), default=alert.last_seen_at)
         all_retaken = all(

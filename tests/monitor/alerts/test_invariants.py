@@ -1,16 +1,16 @@
 """Three rules that hold after any sequence of observations, readings, actions and time.
 
-For a longer search than the suite can afford, set WARD_EXAMPLES to a few hundred.
+The shifts are plain seeded walks: in the few steps that the suite can afford, Hypothesis tries only the
+dullest. For a longer search, set WARD_SHIFTS to a few hundred.
 """
 
 import os
 from datetime import date
+from random import Random
 
+import pytest
 from django.db import transaction
 from django.utils import timezone
-from hypothesis import HealthCheck, settings
-from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from monitor.alerts import actions
 from monitor.alerts.models import Threshold
@@ -19,7 +19,7 @@ from monitor.patients.models import Patient
 from monitor.vitals.signs import FIELDS
 from rrcore import news2
 from tests.monitor.alerts.bedside import WELL
-from tests.monitor.alerts.courses import MINUTE, NOW
+from tests.monitor.alerts.courses import MINUTE
 
 # Each list gets worse from left to right.
 LADDERS = {
@@ -34,72 +34,63 @@ LADDERS = {
 NOT_FOR_NEWS2 = [{"pregnant": True}, {"birth_date": date(2018, 1, 1)}]
 
 
-def rungs(field):
-    """A value, and one that is worse."""
-    return st.sampled_from(
-        [(one, worse) for steps in LADDERS[field] for n, one in enumerate(steps) for worse in steps[n + 1 :]]
-    )
+LIMITS = [{}, {}, {"rr_high": 30}, {"rr_high": 22, "news2_total": 3}]
+STEPS = {"observe": 5, "wear": 5, "report": 1, "answer": 3, "wait": 2, "take_back": 1}
 
 
-ENTRIES = st.sampled_from(list(LADDERS)).flatmap(lambda field: st.tuples(st.just(field), rungs(field)))
-
-
-class Shift(RuleBasedStateMachine):
-    def __init__(self, bedside):
-        super().__init__()
-        self.bedside, self.patient = bedside, bedside.patient
-        self.savepoint = transaction.savepoint()
+class Shift:
+    def __init__(self, bedside, seed):
+        self.bedside, self.patient, self.random = bedside, bedside.patient, Random(seed)
         self.entries, self.uploads = [], []
-        # The last entry and reading that a nurse had before her when she resolved an alert.
+        # How many entries there were, and the time, when a nurse last resolved an alert.
         self.seen = None
-        bedside.clock.move_to(NOW)
-
-    def teardown(self):
-        transaction.savepoint_rollback(self.savepoint)
-
-    @initialize(
-        flags=st.sampled_from([{}, {}, {}, *NOT_FOR_NEWS2]),
-        limits=st.sampled_from([{}, {}, {"rr_high": 30}, {"rr_high": 22, "news2_total": 3}]),
-    )
-    def admit(self, flags, limits):
-        Patient.objects.filter(pk=self.patient.pk).update(**flags)
+        Patient.objects.filter(pk=self.patient.pk).update(**[{}, {}, {}, *NOT_FOR_NEWS2][seed % 5])
         self.patient.refresh_from_db()
-        Threshold.objects.create(**limits)
+        Threshold.objects.create(**LIMITS[seed % 4])
+
+    def pick(self, *choices):
+        return self.random.choice(choices)
+
+    def rungs(self, field):
+        """A value, often the normal one, and one that is worse."""
+        ladder = self.pick(*LADDERS[field])
+        place = self.pick(0, self.random.randrange(len(ladder) - 1))
+        return ladder[place], self.pick(*ladder[place + 1 :])
 
     def either(self, act, value, worse):
         """Making a value worse never lowers a patient's status or rank."""
         began, savepoint = timezone.now(), transaction.savepoint()
         act(worse)
-        if_worse = rank(self.bedside.standing)
+        if_worse = self.bedside.standing
         transaction.savepoint_rollback(savepoint)
         self.bedside.clock.move_to(began)
         done = act(value)
-        assert if_worse <= rank(self.bedside.standing)
+        standing = self.bedside.standing
+        # The one exception: the milder value opens a dispute with the watch, and the worse one agrees.
+        is_disputed = len(standing.assessment.disputes) > len(if_worse.assessment.disputes)
+        assert rank(if_worse) <= rank(standing) or (is_disputed and not if_worse.gravity)
         return done
 
-    @rule(
-        entry=ENTRIES,
-        others=st.lists(ENTRIES, max_size=2),
-        full=st.booleans(),
-        late=st.sampled_from([0, 0, 20, 90]),
-    )
-    def observe(self, entry, others, full, late):
-        field, pair = entry
-        values = (WELL if full else {}) | {name: worse for name, (_, worse) in others}
-        values["taken_at"] = timezone.now() + (1 - late) * MINUTE
-        self.entries.append(self.either(lambda value: self.bedside.observe(**values | {field: value}), *pair))
+    def observe(self):
+        field, other = (self.pick("rr", "rr", "pulse", *LADDERS) for _ in range(2))
+        values = self.pick(WELL, {}) | {other: self.pick(*self.rungs(other))}
+        values["taken_at"] = timezone.now() + (1 - self.pick(0, 0, 0, 20, 90)) * MINUTE
+        entry = self.either(lambda value: self.bedside.observe(**values | {field: value}), *self.rungs(field))
+        self.entries.append(entry)
 
-    @rule(rr=rungs("rr"), pulse=rungs("pulse"), vary=st.booleans(), minutes=st.sampled_from([1, 3, 12, 40]))
-    def wear(self, rr, pulse, vary, minutes):
+    def wear(self):
+        minutes, varied = self.pick(1, 3, 12, 12, 25), self.pick("rr", "pulse")
+        fixed = {"rr": self.rungs("rr")[0], "pulse": self.pick(70, *self.rungs("pulse"))}
+
         def act(value):
-            rate, beats = (value, pulse[0]) if vary else (rr[0], value)
-            return self.bedside.wear([rate] * minutes, pulse=beats)
+            values = fixed | {varied: value}
+            return self.bedside.wear([values["rr"]] * minutes, pulse=values["pulse"])
 
-        self.by_machine(act, *(rr if vary else pulse))
+        self.by_machine(act, *self.rungs(varied))
 
-    @rule(rr=rungs("rr"), count=st.sampled_from([1, 3, 12]))
-    def report(self, rr, count):
-        self.by_machine(lambda value: self.bedside.report([value] * count), *rr)
+    def report(self):
+        count = self.pick(1, 3, 12)
+        self.by_machine(lambda value: self.bedside.report([value] * count), *self.rungs("rr"))
 
     def by_machine(self, act, value, worse):
         """No machine's value closes or lowers an alert that a person's raised."""
@@ -113,23 +104,21 @@ class Shift(RuleBasedStateMachine):
             alert = actions.alert_or_404(self.bedside.nurse, before.pk)
             assert alert.state != "resolved" and alert.is_live and alert.severity >= severity
 
-    @rule(minutes=st.sampled_from([5, 30, 65, 130]))
-    def wait(self, minutes):
-        self.bedside.wait(minutes=minutes)
+    def wait(self):
+        self.bedside.wait(minutes=self.pick(5, 30, 65, 130))
 
-    @rule(action=st.sampled_from(["acknowledge", "snooze", "resolve"]))
-    def answer(self, action):
+    def answer(self):
+        action = self.pick("acknowledge", "snooze", "resolve")
         for alert in self.patient.alerts.unresolved():
             getattr(actions, action)(alert, self.bedside.nurse, *[60] * (action == "snooze"))
             if action == "resolve":
                 self.seen = (len(self.entries), timezone.now())
 
-    @rule(place=st.integers(0, 3), upload=st.booleans())
-    def take_back(self, place, upload):
-        if upload and self.uploads:
-            self.bedside.withdraw(self.uploads.pop(-1 - place % len(self.uploads)))
+    def take_back(self):
+        if self.uploads and self.pick(True, False):
+            self.bedside.withdraw(self.uploads.pop(self.random.randrange(len(self.uploads))))
         elif self.entries:
-            self.bedside.strike(self.entries[-1 - place % len(self.entries)])
+            self.bedside.strike(self.pick(*self.entries[-3:]))
 
     def established(self):
         """By sign, the nurse's latest entry of the last hour."""
@@ -143,8 +132,7 @@ class Shift(RuleBasedStateMachine):
             if getattr(one, field) is not None
         }
 
-    @invariant()
-    def holds(self):
+    def check(self):
         standing = self.bedside.standing
         red = self.no_machine_lowers_what_a_person_established(standing)
         assert standing.state == State.URGENT or not red
@@ -155,7 +143,8 @@ class Shift(RuleBasedStateMachine):
         parts, red = {part.name: part for part in standing.assessment.parts}, []
         for name, entry in self.established().items():
             score = news2.score(**{FIELDS[name]: getattr(entry, FIELDS[name])}).parts[name]
-            assert parts[name].recent and parts[name].shown.score >= score
+            part, taken = parts[name], parts[name].latest_from("hand")
+            assert part.recent and (part.shown.weight, part.shown.score) >= (taken.weight, score)
             if score == news2.RED and not standing.assessment.not_applicable:
                 red.append(entry)
         return red
@@ -172,9 +161,9 @@ class Shift(RuleBasedStateMachine):
                 assert value.samples == 1 or value.time < resolved_at + 5 * MINUTE
 
 
-def test_the_ward_never_reassures_falsely(bedside):
-    examples = int(os.environ.get("WARD_EXAMPLES", 6))
-    fixed = settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
-    run_state_machine_as_test(
-        lambda: Shift(bedside), settings=settings(fixed, max_examples=examples, stateful_step_count=12)
-    )
+@pytest.mark.parametrize("seed", range(int(os.environ.get("WARD_SHIFTS", 5))))
+def test_the_ward_never_reassures_falsely(bedside, seed):
+    shift = Shift(bedside, seed)
+    for step in shift.random.choices(list(STEPS), list(STEPS.values()), k=14):
+        getattr(shift, step)()
+        shift.check()

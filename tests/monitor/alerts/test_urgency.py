@@ -227,3 +227,12 @@ def test_a_red_sign_keeps_observations_due_after_it_has_aged(bedside):
     actions.resolve(bedside.alert, bedside.nurse)
     bedside.wait(minutes=70)
     assert (bedside.status, bedside.standing.due) == ("Review", True)
+
+
+def test_an_entry_made_late_does_not_lower_an_alert(bedside):
+    bedside.upload([22] * 10)
+    bedside.observe_all(rr=None, spo2=91, on_oxygen=True)
+    bedside.wear([16] * 10)
+    bedside.observe(temperature_c=38.5, taken_at=NOW - 20 * MINUTE)
+    bedside.observe(pulse=95, taken_at=NOW - 20 * MINUTE)
+    assert (bedside.alert.severity, bedside.alert.peak) == (Alert.Severity.CRITICAL, 7)

@@ -28,6 +28,11 @@ def test_the_median_is_rounded_once_and_half_up(patient, other_patient):
     assert (current(patient).rr, current(other_patient).rr) == (25, 20)
 
 
+def test_slow_and_fast_minutes_do_not_average_to_a_normal_rate(patient):
+    add_minutes(patient, [7, 7, 23, 23], ago(1))
+    assert current(patient).rr == 7
+
+
 def test_doubtful_minutes_give_no_rate(patient):
     add_minutes(patient, [16, None], ago(1), confidence=0.5)
     assert current(patient) is None
