@@ -75,6 +75,8 @@ def test_both_commands_work(programs, new_site, fast_breathing_export, tmp_path)
     site.program, site.cwd = [programs / "breathboard"], tmp_path
     site.start("--demo")
     password = wait_for(lambda: re.search(r"\bnurse\b.*?(\S+)$", site.log, re.MULTILINE), "the passwords")[1]
+    wait_for(lambda: site.sql("SELECT 1 FROM uploads_watchsession"), "the first demo upload")
+    site.kill("demo")  # The rest of the ward's history would only take time.
     browser = site.sign_in("nurse", password)
     ((patient,),) = site.sql("SELECT id FROM patients_patient WHERE mrn = 'DEMO-EMPTY'")
     page = browser.get(f"{site.url}/patients/{patient}/").text

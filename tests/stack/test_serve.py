@@ -37,14 +37,9 @@ def test_a_dead_web_server_is_replaced_and_sigterm_stops_its_successor(embedded_
     assert "The web ended with status -9; starting it again" in errors
 
 
-def test_a_killed_supervisor_leaves_nothing_behind(embedded_site):
-    start_fully(embedded_site).kill()
-    wait_for(lambda: not embedded_site.processes(), "every process to end")
-
-
-def test_an_empty_site_offers_a_link_for_its_first_admin_and_keeps_its_folder_to_itself(new_site):
+def test_a_new_site_invites_its_first_admin_keeps_its_folder_and_dies_with_its_supervisor(new_site):
     site = new_site()
-    site.start()
+    serve = start_fully(site)
     link = re.search(rf"first admin.* {site.url}(/\S+)", site.log)[1]
     assert site.status(link) == 200
     assert site.sql("SELECT count(*) FROM patients_patient") == [(0,)]
@@ -54,6 +49,9 @@ def test_an_empty_site_offers_a_link_for_its_first_admin_and_keeps_its_folder_to
     second = site.run("serve")
     assert second.returncode == 1
     assert f"already running on {site.data}" in second.stderr
+
+    serve.kill()
+    wait_for(lambda: not site.processes(), "every process to end")
 
 
 def test_a_refused_upload_gets_its_answer_and_the_connection_stays_usable(embedded_site):
