@@ -42,8 +42,12 @@ class Concern(NamedTuple):
 
     @property
     def measured(self) -> dict[str, int]:
-        """The signs that a machine supplied, each with the id of its latest reading."""
-        return {value.name: value.source_id for value in self.values if not value.origin.is_person}
+        """The signs that a machine supplied, each with the id of its latest reading, or 0 if it has none."""
+        return {
+            value.name: 0 if value.entered else value.source_id
+            for value in self.values
+            if not value.origin.is_person
+        }
 
 
 def concern_of(assessment: Assessment, limits: Limits) -> Concern | None:

@@ -21,7 +21,10 @@ def samples_of(patient: Patient, since: datetime, until: datetime) -> list[Sampl
     )
     counts = patient.observations.filter(taken_at__range=(since, until), rr__isnull=False, struck_at=None)
     rows = readings.order_by("time", "source").values_list("time", "rr", "low", "high", "confidence")
-    samples = [Sample.counted(one.taken_at, one.rr) for one in counts.order_by("pk") if one.rr is not None]
+    samples = [
+        Sample.counted(one.taken_at, one.rr or 0)._replace(reassures=one.origin == Origin.HAND)
+        for one in counts.order_by("pk")
+    ]
     in_dispute = disputes(patient, until)
     for time, rr, *rest in rows:
         sample = Sample.read(time, rr or 0, *rest)

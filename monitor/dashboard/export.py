@@ -23,7 +23,7 @@ _GUIDE = """Your data in Breathboard. Times are in UTC.
 patient.csv       Your record.
 readings.csv      One row for each minute read from your watch, and for each rate that a device gave.
                   rr is breaths per minute. Only rows with trusted = True are reliable enough to use.
-observations.csv  What nurses measured. A row with struck_at was a mistake.
+observations.csv  What nurses (origin = hand), you or a device measured. A row with struck_at was a mistake.
 alerts.csv        Alerts raised for you; alert-events.csv has what was done about each.
 thresholds.csv    Alert limits set for you alone, if any.
 access.csv        When your record was opened or changed, and in what role.
@@ -81,7 +81,7 @@ def _tables(patient: Patient) -> dict[str, Table]:
         "readings": readings_table(patient),
         "observations": _table(
             patient.observations.order_by("taken_at"),
-            f"taken_at {' '.join(MEASUREMENTS)} spo2_scale struck_at struck_reason",
+            f"taken_at {' '.join(MEASUREMENTS)} spo2_scale struck_at struck_reason origin diastolic_bp",
         ),
         "alerts": _table(
             patient.alerts.order_by("pk"), "id kind state started_at ended_at peak retrospective note"

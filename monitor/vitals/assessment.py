@@ -114,6 +114,13 @@ class Assessment:
         return [part.lingering for part in self.parts if part.lingering]
 
     @cached_property
+    def awaits_nurse(self) -> bool:
+        """Whether the patient's own values stand beside a raised one that a nurse has yet to take again."""
+        return any(value.origin == Origin.PATIENT for value in self.values) and any(
+            value.weight and value.origin == Origin.HAND for value in (*self.values, *self.lingering)
+        )
+
+    @cached_property
     def score(self) -> news2.Score:
         """The score of the recent parts."""
         return news2.Score({part.name: part.score if part.recent else None for part in self.parts})
@@ -169,7 +176,7 @@ class Assessment:
     def last_set_at(self) -> datetime | None:
         """When the last full set was taken, which a machine may have completed since."""
         times = [self.charted.time] if self.charted else []
-        if self.total is not None:
+        if self.total is not None and not self.awaits_nurse:
             times.append(min(value.time for value in self.values))
         return max(times, default=None)
 

@@ -7,6 +7,7 @@ from monitor.uploads.jobs import locked
 from monitor.vitals import count_checks
 from monitor.vitals.assessment import RECENT, Assessment, assessment_at
 from monitor.vitals.models import ChartedScore, Observation
+from monitor.vitals.precedence import Origin
 from monitor.vitals.signals import reassessed
 
 # A dispute that comes to light late revises the totals of this long after it.
@@ -26,10 +27,19 @@ def rechart(patient: Patient, since: datetime, until: datetime, entry: Observati
         assessed = {observation: assessment_at(patient, observation) for observation in observations}
         ChartedScore.objects.filter(patient=patient, time__range=span).delete()
         ChartedScore.objects.bulk_create(
-            _charted(observation, then) for observation, then in assessed.items() if then.total is not None
+            _charted(observation, then)
+            for observation, then in assessed.items()
+            if _is_a_set(observation, then)
         )
         past = list(assessed.values())
         reassessed.send(Observation, patient=patient, since=since, until=until, entry=entry, past=past)
+
+
+def _is_a_set(observation: Observation, then: Assessment) -> bool:
+    """Only a nurse's entry may take the place of a score that a nurse found raised."""
+    if then.total is None or observation.origin == Origin.DEVICE:
+        return False
+    return observation.origin == Origin.HAND or not then.awaits_nurse
 
 
 def _charted(observation: Observation, assessment: Assessment) -> ChartedScore:
@@ -38,5 +48,5 @@ def _charted(observation: Observation, assessment: Assessment) -> ChartedScore:
         patient_id=observation.patient_id,
         time=observation.taken_at,
         parts=assessment.score.parts,
-        sources={value.name: [value.origin, value.source_id] for value in assessment.values},
+        sources={value.name: [value.origin, value.source_id, value.entered] for value in assessment.values},
     )

@@ -1,4 +1,4 @@
-"""Every count by hand that was made while a watch or device recorded is a check of that machine."""
+"""Every nurse's count that was made while a watch or device recorded is a check of that machine."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -22,7 +22,7 @@ _MINUTE = timedelta(minutes=1)
 def recheck(patient: Patient, since: datetime, until: datetime) -> datetime | None:
     """Pair afresh each count near the span. Gives the time of the first whose verdict changed, if any did."""
     span = (since - SAME_TIME, until + SAME_TIME + _MINUTE)
-    counts = list(patient.observations.filter(taken_at__range=span, rr__isnull=False))
+    counts = list(patient.observations.by_nurses().filter(taken_at__range=span, rr__isnull=False))
     if not counts:
         return None
     stored = patient.count_checks.filter(time__range=span)

@@ -12,7 +12,7 @@ from django.db.models.functions import JSONObject
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
 from monitor.uploads.sampling_check import SAME_HOUR, Pulse, Verdict, fits
-from monitor.vitals.models import MEASUREMENTS, CountCheck, Observation
+from monitor.vitals.models import DEVICE_MEASUREMENTS, MEASUREMENTS, CountCheck, Observation
 from monitor.vitals.precedence import Origin, Value
 from monitor.vitals.prepared import PreparedQuery
 from monitor.vitals.signs import FIELDS, SIGNS
@@ -22,9 +22,17 @@ WINDOW_MINUTES = 10
 _READING_FIELDS = ("id", "time", "rr", "confidence", "agreement", "csr", "pulse")
 # The signs that a reading can hold.
 _MACHINE_SIGNS = ("rr", "pulse")
+# By the name of its column, each sign that an observation of each origin can hold.
+_ENTERED = {
+    f"{origin}_{field}": (name, field, origin)
+    for origin in (Origin.HAND, Origin.PATIENT, Origin.DEVICE)
+    for name, field in FIELDS.items()
+    if origin.is_person or field in DEVICE_MEASUREMENTS
+}
 
 DISPUTED = "A count disagreed with it"
 UNKNOWN_ACCURACY = "A device’s own rate, of unknown accuracy"
+UNCHECKED = "A device’s own value, of unknown accuracy"
 GIVEN_RATE = "Rests on a sampling rate that no pulse by hand confirms"
 
 
@@ -98,7 +106,7 @@ def latest(patients: Iterable[Patient], now: datetime) -> dict[int, Latest]:
     """What was last measured up to `now`."""
     rows = _LATEST.rows([patient.pk for patient in patients], now)
     observations = {}
-    if ids := {row[field] for row in rows.values() for field in MEASUREMENTS} - {None}:
+    if ids := {row[column] for row in rows.values() for column in _ENTERED} - {None}:
         wanted = Observation.objects.filter(pk__in=ids).order_by().values("id", "taken_at", *MEASUREMENTS)
         observations = {row["id"]: row for row in wanted}
     return {pk: _combined(row, observations) for pk, row in rows.items()}
@@ -109,7 +117,10 @@ def _columns(now: datetime) -> dict[str, Any]:
     return {
         **{origin.value: _last_readings(readings, now) for origin, readings in machines.items()},
         **{f"{origin}_check": _last_check(origin, now) for origin in machines},
-        **{field: Subquery(taken.filter(**{f"{field}__isnull": False})[:1]) for field in MEASUREMENTS},
+        **{
+            column: Subquery(taken.filter(origin=origin.value, **{f"{field}__isnull": False})[:1])
+            for column, (_, field, origin) in _ENTERED.items()
+        },
     }
 
 
@@ -118,10 +129,11 @@ _LATEST = PreparedQuery(_columns)
 
 def last_rate_times(patients: Iterable[Patient], now: datetime) -> dict[int, datetime]:
     """When a usable rate was last measured, whichever counts. Those who have never had one are left out."""
-    counts = _observations_up_to(now).filter(rr__isnull=False).values("taken_at")
+    counted = _observations_up_to(now).filter(rr__isnull=False).values("taken_at")
+    counts = (counted.filter(origin=origin.value) for origin in Origin if origin.is_person)
     readings = (_newest_first(usable, now).values("time") for usable in usable_readings().values())
     each = Patient.objects.filter(pk__in=[patient.pk for patient in patients]).order_by()
-    rows = each.values_list("pk", *(Subquery(times[:1]) for times in (counts, *readings)))
+    rows = each.values_list("pk", *(Subquery(times[:1]) for times in (*counts, *readings)))
     return {pk: max(filter(None, times)) for pk, *times in rows if any(times)}
 
 
@@ -150,12 +162,15 @@ def _last_check(origin: Origin, now: datetime) -> Subquery:
 
 def _combined(row: dict[str, Any], observations: dict[int, Any]) -> Latest:
     values: dict[str, list[Value]] = {name: [] for name in FIELDS}
-    for name, field in FIELDS.items():
-        if taken := observations.get(row[field]):
-            values[name].append(Value(name, taken[field], taken["taken_at"], Origin.HAND, taken["id"]))
+    for column, (name, field, origin) in _ENTERED.items():
+        if taken := observations.get(row[column]):
+            caveat = "" if origin.is_person or name == "pulse" else UNCHECKED
+            values[name].append(
+                Value(name, taken[field], taken["taken_at"], origin, taken["id"], 1, caveat, entered=True)
+            )
     windows = {origin: _window(origin, row[origin]) for origin in Origin if not origin.is_person}
     disputes = {origin: _dispute(origin, row[f"{origin}_check"]) for origin in windows}
-    pulse_taken = next(iter(values["pulse"]), None)
+    pulse_taken = max(values["pulse"], key=lambda value: value.time, default=None)
     for origin, window in windows.items():
         for name in _MACHINE_SIGNS:
             if value := window.value(name, _caveat(name, window, disputes[origin], pulse_taken)):

@@ -10,6 +10,9 @@ from rrcore import news2
 MEASUREMENTS = ("rr", "spo2", "on_oxygen", "systolic_bp", "pulse", "acvpu", "temperature_c")
 """The fields of an observation, in the order of `news2.PARAMETERS`."""
 
+DEVICE_MEASUREMENTS = ("spo2", "systolic_bp", "pulse", "temperature_c")
+"""Those that a device can give. Its respiratory rates are readings."""
+
 
 def _possible(low: float, high: float) -> list[Any]:
     message = f"That is not possible. Enter a value from {low} to {high}."
@@ -29,14 +32,23 @@ class ObservationQuerySet(models.QuerySet["Observation"]):
         """Those that have not been struck out."""
         return self.filter(struck_at__isnull=True)
 
+    def by_nurses(self) -> "ObservationQuerySet":
+        return self.filter(origin=Observation.Origin.HAND)
+
 
 class Observation(models.Model):
-    """Vital signs taken at the bedside. A mistaken entry is struck out, never changed or deleted."""
+    """Vital signs from a nurse, the patient or a device. A mistake is struck out, never changed."""
+
+    class Origin(models.TextChoices):
+        HAND = "hand", "By hand"
+        PATIENT = "patient", "Patient or carer"
+        DEVICE = "device", "Device’s own value"
 
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="observations", db_index=False)
     taken_at = models.DateTimeField()
     entered_at = models.DateTimeField(auto_now_add=True)
     entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    origin = models.CharField(max_length=10, choices=Origin, default=Origin.HAND.value, editable=False)
     rr = models.SmallIntegerField("respiratory rate", null=True, blank=True, validators=_possible(0, 80))
     spo2 = models.SmallIntegerField("SpO2", null=True, blank=True, validators=_possible(30, 100))
     # The patient's scale when this was entered: a later change must not rewrite past scores.
@@ -44,6 +56,10 @@ class Observation(models.Model):
     on_oxygen = models.BooleanField("air or oxygen", null=True, blank=True)
     systolic_bp = models.SmallIntegerField(
         "systolic BP", null=True, blank=True, validators=_possible(30, 300)
+    )
+    # Recorded and shown, but no part of NEWS2.
+    diastolic_bp = models.SmallIntegerField(
+        "diastolic BP", null=True, blank=True, validators=_possible(10, 200)
     )
     pulse = models.SmallIntegerField(null=True, blank=True, validators=_possible(10, 300))
     acvpu = models.CharField(  # noqa: DJ001 (null means not taken, as for the other six)
@@ -60,7 +76,18 @@ class Observation(models.Model):
 
     class Meta:
         ordering = ["-taken_at", "-id"]
-        indexes = [models.Index(fields=["patient", "taken_at", "id"], name="observation_patient_time")]
+        indexes = [
+            models.Index(fields=["patient", "taken_at", "id"], name="observation_patient_time"),
+            # A phone may send one sign every minute, which must not lengthen the search for another.
+            *(
+                models.Index(
+                    fields=["patient", "origin", "taken_at", "id"],
+                    condition=models.Q(**{f"{field}__isnull": False}),
+                    name=f"observation_{field}",
+                )
+                for field in MEASUREMENTS
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"Observation {self.pk}"
@@ -73,7 +100,7 @@ class ChartedScore(models.Model):
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="charted_scores", db_index=False)
     time = models.DateTimeField()
     parts = models.JSONField()
-    # For each parameter, its origin and the id of the observation or the latest reading behind it.
+    # For each parameter: its origin, the id of the observation or reading, and whether it is an observation.
     sources = models.JSONField()
 
     class Meta:

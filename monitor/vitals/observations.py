@@ -1,29 +1,76 @@
-"""Recording and striking out bedside observations."""
+"""Recording and striking out observations."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from monitor.patients import audit
 from monitor.patients.models import Patient, User
 from monitor.uploads.jobs import locked
 from monitor.vitals import charting
-from monitor.vitals.models import Observation
+from monitor.vitals.models import DEVICE_MEASUREMENTS, MEASUREMENTS, Observation
+from monitor.vitals.precedence import Origin
+from rrcore import news2
+
+_VALUES = (*MEASUREMENTS, "diastolic_bp")
 
 
-def record(patient: Patient, user: User, **values: Any) -> Observation:
+def record(patient: Patient, user: User | None, origin: Origin = Origin.HAND, **values: Any) -> Observation:
     """Store the `cleaned_data` of an `ObservationForm`. `taken_at` defaults to now.
 
     Raises:
         ValidationError: A value is impossible.
     """
-    values.setdefault("taken_at", timezone.now())
-    observation = Observation(patient=patient, entered_by=user, spo2_scale=patient.spo2_scale, **values)
-    observation.clean_fields()
+    observation = _checked(patient, user, origin, values)
     with locked(patient.pk):
         observation.save()
         audit.record(user, "recorded observations", patient, str(observation))
         _follow_up(observation)
+    return observation
+
+
+def record_from_device(patient: Patient, entries: Iterable[Mapping[str, Any]]) -> list[Observation]:
+    """Store a device's values, each entry with its `taken_at`, and review them once. Gives the new ones.
+
+    An entry that is already stored, even if struck out, is passed over: phones send the same day many times.
+
+    Raises:
+        ValidationError: A value is impossible, or none that a device can give. Nothing is stored.
+    """
+    given = [_checked(patient, None, Origin.DEVICE, entry) for entry in entries]
+    if not given:
+        return []
+    times = [one.taken_at for one in given]
+    with locked(patient.pk):
+        stored = patient.observations.filter(origin=Origin.DEVICE, taken_at__range=(min(times), max(times)))
+        known = set(stored.values_list("taken_at", *_VALUES))
+        keyed = {(one.taken_at, *(getattr(one, field) for field in _VALUES)): one for one in given}
+        new = sorted((one for key, one in keyed.items() if key not in known), key=lambda one: one.taken_at)
+        if new:
+            Observation.objects.bulk_create(new)
+            audit.record(None, "recorded a device’s values", patient, f"{len(new)} observations")
+            charting.rechart(patient, new[0].taken_at, new[-1].taken_at, entry=new[-1])
+    return new
+
+
+def _checked(patient: Patient, user: User | None, origin: Origin, values: Mapping[str, Any]) -> Observation:
+    observation = Observation(
+        patient=patient,
+        entered_by=user,
+        origin=origin.value,
+        spo2_scale=patient.spo2_scale,
+        **{"taken_at": timezone.now(), **values},
+    )
+    observation.clean_fields(exclude=["patient", "entered_by"])
+    if observation.temperature_c is not None:
+        observation.temperature_c = news2.round_half_up(observation.temperature_c, places=1)
+    given = {field for field in MEASUREMENTS if getattr(observation, field) is not None}
+    if origin == Origin.DEVICE and not (given and given.issubset(DEVICE_MEASUREMENTS)):
+        raise ValidationError(
+            f"A device’s observation holds one or more of {', '.join(DEVICE_MEASUREMENTS)}."
+        )
     return observation
 
 

@@ -7,6 +7,7 @@ from functools import reduce
 from typing import Any, NamedTuple
 
 from monitor.vitals import signs
+from monitor.vitals.models import Observation
 from rrcore import news2
 
 
@@ -26,12 +27,7 @@ class Origin(StrEnum):
 
 
 _AUTHORITY = {Origin.HAND: 2, Origin.PATIENT: 1, Origin.WATCH: 0, Origin.DEVICE: 0}
-_LABELS = {
-    Origin.HAND: "By hand",
-    Origin.PATIENT: "Patient or carer",
-    Origin.WATCH: "Watch",
-    Origin.DEVICE: "Device’s own value",
-}
+_LABELS: dict[str, str] = {**dict(Observation.Origin.choices), Origin.WATCH: "Watch"}
 
 
 class Value(NamedTuple):
@@ -43,6 +39,7 @@ class Value(NamedTuple):
         caveat: Why it may raise a concern but not reassure, or empty.
         score: Its NEWS2 sub-score, whether or not NEWS2 is for this patient.
         weight: How grave it is for this patient, from 0 to 3. Where NEWS2 applies, that is the sub-score.
+        entered: Whether it is from an observation, and not from readings.
     """
 
     name: str
@@ -54,6 +51,7 @@ class Value(NamedTuple):
     caveat: str = ""
     score: int | None = None
     weight: int = 0
+    entered: bool = False
 
     @property
     def label(self) -> str:
@@ -62,6 +60,12 @@ class Value(NamedTuple):
     @property
     def text(self) -> str:
         return signs.text(self.name, self.value)
+
+    @property
+    def attributed(self) -> str:
+        """The text, and whose it is if it was entered by anybody but a nurse."""
+        is_marked = self.entered and self.origin != Origin.HAND
+        return f"{self.text}, {self.origin}’s own" if is_marked else self.text
 
     @property
     def brief(self) -> str:

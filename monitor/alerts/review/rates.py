@@ -13,7 +13,7 @@ from monitor.alerts.rules.timing import is_old
 from monitor.alerts.rules.tracking import LAPSE, MAX_GAP
 from monitor.patients.models import Patient
 from monitor.vitals.charting import DISPUTE_REACH
-from monitor.vitals.models import Observation
+from monitor.vitals.models import Observation, ObservationQuerySet
 
 BREACHES = (Kind.RR_HIGH, Kind.RR_LOW)
 KINDS = (*BREACHES, Kind.RR_RISE, Kind.COUNT_BY_HAND)
@@ -220,12 +220,12 @@ def _data_remains(alert: Alert) -> bool:
     return bool(alert.evidence.get("counts")) and counts.filter(**past_limit).exists()
 
 
-def _counts(patient: Patient) -> QuerySet[Observation]:
+def _counts(patient: Patient) -> ObservationQuerySet:
     return patient.observations.standing().filter(rr__isnull=False)
 
 
 def _last_count(patient: Patient) -> datetime | None:
-    return _counts(patient).values_list("taken_at", flat=True).first()
+    return _counts(patient).by_nurses().values_list("taken_at", flat=True).first()
 
 
 def _was_counted_clear(patient: Patient, episode: Episode, limits: Limits) -> bool:
@@ -235,7 +235,7 @@ def _was_counted_clear(patient: Patient, episode: Episode, limits: Limits) -> bo
         if episode.kind == Kind.RR_HIGH
         else Q(rr__gte=low.limit + low.margin)
     )
-    return _counts(patient).filter(clear, taken_at__gt=episode.last_seen).exists()
+    return _counts(patient).by_nurses().filter(clear, taken_at__gt=episode.last_seen).exists()
 
 
 def _is_worth_counting(episode: Episode, counted_at: datetime | None, limits: Limits, now: datetime) -> bool:

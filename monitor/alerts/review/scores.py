@@ -62,7 +62,7 @@ def follow_readings(
 ) -> None:
     """Only the loss of its own readings takes anything from an alert. Calmer ones beside them do not."""
     for alert in _resting_on(patient, since, until):
-        readings = set(alert.evidence.get("measured", {}).values())
+        readings = set(alert.evidence.get("measured", {}).values()) - {0}
         if readings and patient.readings.filter(pk__in=readings).count() < len(readings):
             concern = concern_of(assessment_at(patient, alert.last_seen_at), limits)
             if not (concern and concern.measured):
@@ -166,7 +166,7 @@ def _take_in(alert: Alert, concern: Concern, *, must_show: bool = False) -> None
     if must_show or not holds:
         alert.kind = concern.kind
         evidence["total"], evidence["complete"] = concern.total, concern.complete
-        evidence["parts"] = [[value.label, value.text, value.weight] for value in concern.values]
+        evidence["parts"] = [[value.label, value.attributed, value.weight] for value in concern.values]
     alert.last_seen_at = max(alert.last_seen_at, concern.seen_at)
     evidence["red"] = evidence.get("red", {}) | concern.red
     evidence["entry"] = max(evidence.get("entry", 0), concern.entry)

@@ -84,6 +84,8 @@ def find_episodes(
     samples: Sequence[Sample], limits: Limits, baseline: Baseline | None = None
 ) -> list[Episode]:
     """The episodes of every kind, in order of their start. `samples` must be in order of time."""
+    # A patient's own count can begin an episode, but neither ends one nor holds one back.
+    samples = [one for one in samples if one.reassures or not one.by_hand or limits.is_past(one.rr)]
     high, low = bounds(limits)
     upwards = list(_beyond(Kind.RR_HIGH, high, samples, limits))
     downwards = list(_beyond(Kind.RR_LOW, low, samples, limits))

@@ -14,6 +14,12 @@ from monitor.vitals.precedence import Origin
 from monitor.vitals.signs import FIELDS
 from rrcore import news2
 
+_METHODS = {
+    Origin.HAND: "Taken at the bedside",
+    Origin.PATIENT: "Reported by the patient or a carer",
+    Origin.DEVICE: "Reported by the device",
+}
+
 
 def series_name(parameter: str, *, by_hand: bool) -> str:
     """With a hyphen and the key of its row, this makes the id of an Observation."""
@@ -58,8 +64,9 @@ def bedside(parameter: str, entry: Observation) -> Json:
         entry.taken_at,
         status="entered-in-error" if entry.struck_at else "final",
         issued=entry.entered_at.isoformat(timespec="seconds"),
-        method={"text": "Taken at the bedside"},
-        **_bedside_value(parameter, getattr(entry, FIELDS[parameter])),
+        method={"text": _METHODS[Origin(entry.origin)]},
+        performer=[{"reference": f"Patient/{entry.patient_id}"}] if entry.origin == Origin.PATIENT else None,
+        **_bedside_value(parameter, entry),
     )
 
 
@@ -67,7 +74,6 @@ def news2_total(charted: ChartedScore) -> Json:
     concepts = codes.SUB_SCORES | (
         {"spo2": codes.SPO2_SCALE_2_SCORE} if charted.observation.spo2_scale == 2 else {}
     )
-    sources = [(name, *charted.sources[name]) for name in news2.PARAMETERS]
     return _observation(
         f"news2-{charted.pk}",
         codes.NEWS2,
@@ -79,11 +85,13 @@ def news2_total(charted: ChartedScore) -> Json:
             {"code": concept.json(), "valueQuantity": _quantity(charted.parts[name], codes.NEWS2)}
             for name, concept in concepts.items()
         ],
-        derivedFrom=[
-            {"reference": f"Observation/{series_name(name, by_hand=Origin(origin).is_person)}-{pk}"}
-            for name, origin, pk in sources
-        ],
+        derivedFrom=[_source(name, *charted.sources[name]) for name in news2.PARAMETERS],
     )
+
+
+def _source(parameter: str, origin: str, pk: int, entered: bool = False) -> Json:
+    by_hand = entered or Origin(origin).is_person
+    return {"reference": f"Observation/{series_name(parameter, by_hand=by_hand)}-{pk}"}
 
 
 def _observation(
@@ -103,7 +111,7 @@ def _observation(
 
 
 def _from_watch(parameter: str, reading: Reading, **elements: Any) -> Json:
-    method = "Reported by the device"
+    method = _METHODS[Origin.DEVICE]
     if reading.source == Reading.Source.PPG:
         method = (
             f"Estimated over one minute of pulse signal: {reading.method} {reading.method_version}".strip()
@@ -114,7 +122,8 @@ def _from_watch(parameter: str, reading: Reading, **elements: Any) -> Json:
     )
 
 
-def _bedside_value(parameter: str, value: Any) -> Json:
+def _bedside_value(parameter: str, entry: Observation) -> Json:
+    value = getattr(entry, FIELDS[parameter])
     if parameter == "oxygen":
         return {"valueBoolean": value}
     if parameter == "consciousness":
@@ -124,11 +133,11 @@ def _bedside_value(parameter: str, value: Any) -> Json:
         return {"valueQuantity": quantity}
     # The profile wants both pressures, and NEWS2 takes only one.
     systolic = {"code": codes.SYSTOLIC.json(), "valueQuantity": quantity}
-    diastolic = {
-        "code": codes.DIASTOLIC.json(),
-        "dataAbsentReason": codes.absent("not-asked", "Not recorded"),
-    }
-    return {"component": [systolic, diastolic]}
+    if entry.diastolic_bp is None:
+        diastolic = {"dataAbsentReason": codes.absent("not-asked", "Not recorded")}
+    else:
+        diastolic = {"valueQuantity": _quantity(entry.diastolic_bp, SIGNS[parameter])}
+    return {"component": [systolic, {"code": codes.DIASTOLIC.json(), **diastolic}]}
 
 
 def _certainty(reading: Reading) -> str:

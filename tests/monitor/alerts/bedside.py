@@ -8,6 +8,7 @@ from monitor.alerts.triage import standing_or_404
 from monitor.uploads.models import Reading, WatchSession
 from monitor.uploads.signals import readings_changed
 from monitor.vitals import observations
+from monitor.vitals.precedence import Origin
 from tests.monitor.alerts.courses import MINUTE, values
 
 WELL = {
@@ -67,6 +68,14 @@ class Bedside:
     def observe(self, **measured):
         self.clock.shift(MINUTE)
         return observations.record(self.patient, self.nurse, **measured)
+
+    def report_own(self, **measured):
+        self.clock.shift(MINUTE)
+        return observations.record(self.patient, self.patient.user, Origin.PATIENT, **measured)
+
+    def send_from_phone(self, **measured):
+        self.clock.shift(MINUTE)
+        return observations.record_from_device(self.patient, [{"taken_at": timezone.now(), **measured}])[0]
 
     def observe_all(self, **abnormal):
         return self.observe(**{**WELL, **abnormal})

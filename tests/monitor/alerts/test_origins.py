@@ -1,0 +1,96 @@
+"""Values that the patient or a device gave, beside a nurse's."""
+
+import pytest
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from monitor.alerts import actions
+from monitor.vitals import observations
+from tests.monitor.alerts.bedside import WELL
+from tests.monitor.alerts.courses import MINUTE
+
+
+def counting(bedside, name):
+    part = next(part for part in bedside.standing.assessment.parts if part.name == name)
+    return part.value, part.origin
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "spo2", "counts"),
+    [
+        ("observe", "report_own", 98, (94, "hand")),
+        ("observe", "report_own", 92, (92, "patient")),
+        ("observe", "send_from_phone", 98, (94, "hand")),
+        ("report_own", "report_own", 98, (98, "patient")),
+        ("report_own", "observe", 98, (98, "hand")),
+        ("report_own", "send_from_phone", 98, (94, "patient")),
+        ("report_own", "send_from_phone", 92, (92, "device")),
+        ("send_from_phone", "report_own", 98, (98, "patient")),
+        ("send_from_phone", "send_from_phone", 98, (98, "device")),
+    ],
+)
+def test_which_value_counts(bedside, first, second, spo2, counts):
+    getattr(bedside, first)(spo2=94)
+    getattr(bedside, second)(spo2=spo2)
+    assert counting(bedside, "spo2") == counts
+
+
+@pytest.mark.parametrize(("red", "kind"), [({"spo2": 85}, "news2"), ({"rr": 30}, "rr_high")])
+def test_only_a_nurse_closes_what_the_patient_raised(bedside, red, kind):
+    bedside.report_own(**red)
+    actions.acknowledge(bedside.alert, bedside.nurse)
+    bedside.report_own(**WELL)
+    bedside.wear([16] * 15)
+    assert (bedside.alerts, bedside.status) == ([(kind, "acknowledged")], "Urgent")
+    bedside.observe_all()
+    assert bedside.alerts == [(kind, "resolved")]
+
+
+def test_a_patients_count_does_not_hold_back_the_watch(bedside):
+    bedside.wear([28] * 3)
+    bedside.report_own(rr=16)
+    bedside.wear([28] * 3)
+    assert bedside.alerts == [("rr_high", "open")]
+
+
+def test_a_patients_count_does_not_end_a_nurses_dispute_with_the_watch(bedside):
+    bedside.wear([14] * 6)
+    bedside.observe(rr=20)
+    bedside.wear([14] * 6)
+    bedside.report_own(rr=14)
+    assert bedside.standing.disputes
+
+
+def test_a_patients_full_set_has_a_total_but_does_not_put_off_a_nurses_next(bedside):
+    bedside.report_own(**WELL)
+    assert (bedside.standing.assessment.total, bedside.standing.due) == (0, False)
+    bedside.observe_all(spo2=92, pulse=115, temperature_c=38.5)
+    bedside.wait(minutes=70)
+    bedside.report_own(**WELL)
+    assert bedside.standing.due and bedside.standing.earlier_total == 5
+
+
+def test_a_devices_value_alerts_and_says_whose_it_is_but_completes_no_low_total(bedside):
+    bedside.observe(**WELL | {"spo2": None})
+    bedside.send_from_phone(spo2=98)
+    assert bedside.standing.assessment.total is None
+    low = bedside.send_from_phone(spo2=85)
+    bedside.upload([16] * 3)
+    assert bedside.alert.state == "open" and "85%, device’s own" in bedside.alert.summary
+    bedside.strike(low)
+    assert bedside.alert.withdrawn
+
+
+def test_a_low_value_in_the_middle_of_a_batch_alerts_and_a_repeat_adds_nothing(bedside):
+    batch = [
+        {"taken_at": timezone.now() - n * 5 * MINUTE, "spo2": spo2} for n, spo2 in enumerate([97, 84, 97])
+    ]
+    stored = [len(observations.record_from_device(bedside.patient, batch)) for _ in range(2)]
+    assert (stored, bedside.alerts) == ([3, 0], [("news2", "open")])
+
+
+@pytest.mark.parametrize("values", [{"spo2": 101}, {"rr": 16}, {}])
+def test_a_batch_with_a_bad_entry_stores_nothing(bedside, values):
+    with pytest.raises(ValidationError):
+        observations.record_from_device(bedside.patient, [{"spo2": 97}, values])
+    assert not bedside.patient.observations.exists()
