@@ -64,6 +64,10 @@ def _count_by_hand(evidence: Evidence) -> str:
     )
 
 
+def _nightly(evidence: Evidence) -> str:
+    return f"{evidence['finding']} Please count the rate by hand."
+
+
 def _news2(evidence: Evidence) -> str:
     total = evidence["total"] if evidence["complete"] else f"at least {evidence['total']} (incomplete)"
     scores = "; ".join(f"{name} ({value}) scores {score}" for name, value, score in evidence["parts"])
@@ -96,6 +100,7 @@ _DESCRIBERS: dict[Kind, Callable[[Evidence], str]] = {
     Kind.RR_LOW: _low,
     Kind.RR_RISE: _rise,
     Kind.COUNT_BY_HAND: _count_by_hand,
+    Kind.RR_NIGHTLY: _nightly,
     Kind.NEWS2: _news2,
     Kind.STALE: _stale,
     Kind.DANGER: _danger,

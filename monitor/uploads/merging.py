@@ -34,6 +34,7 @@ class Candidate(NamedTuple):
     method: str
     method_version: str
     row: Row
+    device: str = ""
 
 
 class Span(NamedTuple):
@@ -72,9 +73,9 @@ def publish(session: WatchSession) -> None:
 def plan(patient_id: int, unmerged: Span) -> Change:
     """The newest slice of a span. Only the difference is written, so an unchanged reading keeps its id."""
     span = Span(_start_of_slice(patient_id, unmerged), unmerged.until)
-    fields = ("pk", *Candidate._fields[:-1], *Row._fields)
+    fields = ("pk", "device", "time", "session_id", "method", "method_version", *Row._fields)
     rows = _within(Reading.objects.filter(patient=patient_id), span).values_list(*fields)
-    stored = {Candidate._make([*row[1:5], Row._make(row[5:])]): row[0] for row in rows}
+    stored = {Candidate._make([*row[2:6], Row._make(row[6:]), row[1]]): row[0] for row in rows}
     kept = {candidate for candidate in _wanted(patient_id, span) if span.since <= candidate.time < span.until}
     removed, added = stored.keys() - kept, sorted(kept - stored.keys(), key=lambda new: new.time)
     times = [candidate.time for candidate in (*removed, *added)]
@@ -112,9 +113,9 @@ def choose_minutes(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 
 def choose_device_rates(candidates: Iterable[Candidate]) -> list[Candidate]:
-    chosen: dict[tuple[str, datetime], Candidate] = {}
+    chosen: dict[tuple[str, datetime, str], Candidate] = {}
     for candidate in candidates:
-        chosen.setdefault((candidate.row.source, candidate.time), candidate)
+        chosen.setdefault((candidate.row.source, candidate.time, candidate.device), candidate)
     return list(chosen.values())
 
 
@@ -161,10 +162,11 @@ def _reading(patient_id: int, candidate: Candidate) -> Reading:
 
 
 def _candidates(chunks: QuerySet[Chunk]) -> Iterator[Candidate]:
-    for chunk in chunks.iterator(chunk_size=50):
+    for chunk in chunks.annotate(format=F("session__format")).iterator(chunk_size=50):
         for row in rows_of(chunk):
             time = chunk.recording_start + timedelta(seconds=row.start_s)
-            yield Candidate(time, chunk.session_id, chunk.method, chunk.method_version, row)
+            device = chunk.format if row.source == Reading.Source.NIGHTLY else ""
+            yield Candidate(time, chunk.session_id, chunk.method, chunk.method_version, row, device)
 
 
 def _of_kind(chunks: QuerySet[Chunk], from_device: bool) -> QuerySet[Chunk]:

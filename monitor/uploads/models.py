@@ -167,6 +167,8 @@ class Reading(models.Model):
     motion = models.FloatField(null=True)
     reason = models.CharField(max_length=20, blank=True)
     source = models.CharField(max_length=8, choices=Source, default=Source.PPG)
+    # The upload's format, for a nightly average only: each device has a usual level of its own.
+    device = models.CharField(max_length=40, blank=True, default="", db_default="")
     method = models.CharField(max_length=40, blank=True)
     method_version = models.CharField(max_length=40, blank=True)
 
@@ -174,7 +176,9 @@ class Reading(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["patient", "source", "time"], name="one_reading_per_time")
+            models.UniqueConstraint(
+                fields=["patient", "source", "time", "device"], name="one_reading_per_time"
+            )
         ]
         indexes = [
             models.Index(fields=["patient", "time"], name="readings_by_time"),

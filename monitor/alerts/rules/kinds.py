@@ -7,6 +7,7 @@ class Kind(StrEnum):
     RR_HIGH = "rr_high"
     RR_LOW = "rr_low"
     RR_RISE = "rr_rise"
+    RR_NIGHTLY = "rr_nightly"
     NEWS2 = "news2"
     STALE = "stale"
     COUNT_BY_HAND = "count_by_hand"
@@ -37,6 +38,7 @@ _LABELS = {
     Kind.RR_HIGH: "High respiratory rate",
     Kind.RR_LOW: "Low respiratory rate",
     Kind.RR_RISE: "Rate rising above baseline",
+    Kind.RR_NIGHTLY: "Unusual night: please count",
     Kind.NEWS2: "Raised NEWS2",
     Kind.STALE: "No recent reading",
     Kind.COUNT_BY_HAND: "Please count by hand",
