@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from monitor.alerts import lifecycle
 from monitor.alerts.models import Alert
-from monitor.alerts.review import rates, recordings, scores, staleness
+from monitor.alerts.review import nights, rates, recordings, scores, staleness
 from monitor.alerts.rules.limits import Limits
 from monitor.alerts.rules.samples import MINUTE
 from monitor.alerts.rules.timing import is_old
@@ -45,12 +45,14 @@ def follow_measurements(
         if entry is None:
             # These readings are also the baseline of the days that follow them.
             rates.review(current, limits, since, until + SET_ASIDE + LOOK_BACK, now)
+            nights.follow_readings(current, limits, since, until, now)
             scores.follow_readings(current, limits, since, until, now)
             past = [*past, *_as_readings_ended(current, limits, until - MINUTE, now)]
         elif entry.struck_at:
             scores.follow_strike(current, limits, entry, now)
         if entry and entry.rr is not None:
             rates.follow_count(current, limits, entry, now)
+            nights.follow_count(current, entry, now)
         for assessment in sorted([*past, assessment_at(current, now)], key=lambda one: one.now):
             scores.review(current, assessment, limits, now)
         staleness.review(current, limits, now)
@@ -74,6 +76,7 @@ def follow_upload(session: WatchSession, **_: Any) -> None:
                 recordings.review_owner(patient, upload, now)
                 if upload is session:
                     recordings.review_sampling_rate(patient, upload, limits_of(patient), now)
+                    nights.review(patient, limits_of(patient), now)
 
 
 @receiver(clinical_flags_changed)
@@ -83,6 +86,7 @@ def review_the_present(patient: Patient, **_: Any) -> None:
         if current and current.ward_id:
             limits = limits_of(current)
             rates.review(current, limits, now - LAPSE, now, now)
+            nights.review(current, limits, now)
             scores.review(current, assessment_at(current, now), limits, now)
             staleness.review(current, limits, now)
 

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_safe
 
 from monitor.alerts.models import Alert
 from monitor.alerts.triage import standing_or_404
+from monitor.dashboard import nights
 from monitor.dashboard.backlog import as_it_stood, late_uploads
 from monitor.dashboard.trend.window import stamp
 from monitor.dashboard.views.guards import patient_for_staff, signed_in
@@ -64,6 +65,7 @@ def _live_context(patient: Patient) -> dict[str, Any]:
         "assessment": assessment,
         "scored": not assessment.not_applicable,
         "baseline": baseline(patient, now),
+        "nights": nights.drawings(patient, standing.limits, now),
         "current_stamp": assessment.current and stamp(assessment.current.time),
         "last_minute": last_minute,
         "last_minute_stamp": last_minute and stamp(last_minute.time),

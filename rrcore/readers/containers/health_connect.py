@@ -1,15 +1,23 @@
 """Takes the table of respiratory rates out of an export of Android's Health Connect, an SQLite file."""
 
 import sqlite3
+from collections import defaultdict
 from contextlib import closing
+
+import numpy as np
 
 from rrcore.errors import RefusedFile
 from rrcore.readers import limits
 from rrcore.readers.containers.source import Source
 from rrcore.readers.context import Context, NoSignal
+from rrcore.recording import RateKind
 
 MAGIC = b"SQLite format 3\0"
 TABLE = "respiratory_rate_record_table"
+ABOUT_A_DAY_MS = 16 * 3_600_000
+
+# The time, the rate, and the app that wrote it.
+Row = tuple[int | None, float | None, int | None]
 
 
 def tables(source: Source, context: Context) -> list[Source]:
@@ -25,11 +33,25 @@ def tables(source: Source, context: Context) -> list[Source]:
         return []
     limits.check_rates(len(rows))
     target = context.scratch.new_path()
-    target.write_text(f"{TABLE}\ntime,rate\n" + "".join(f"{time},{rate}\n" for time, rate in rows))
+    kinds = _kinds(rows)
+    lines = (f"{time},{rate},{kinds[app]}\n" for time, rate, app in rows)
+    target.write_text(f"{TABLE}\ntime,rate,source\n" + "".join(lines))
     return [source.derived(target)]
 
 
-def _rates(database: sqlite3.Connection) -> list[tuple[int, float]] | None:
+def _kinds(rows: list[Row]) -> dict[int | None, RateKind]:
+    """Every record is an instant, but an app that writes one rate a day is giving the night's average."""
+    times = defaultdict(set)
+    for time, _, app in rows:
+        times[app].add(time or 0)
+    gaps = {app: np.diff(np.array(sorted(own), float)) for app, own in times.items()}
+    return {
+        app: RateKind.NIGHTLY if len(own) >= 2 and np.median(own) >= ABOUT_A_DAY_MS else RateKind.SPOT
+        for app, own in gaps.items()
+    }
+
+
+def _rates(database: sqlite3.Connection) -> list[Row] | None:
     # Plain tables only: a view or a computed column could run without end.
     plain = "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0"
     names = {str(name) for (name,) in database.execute(plain)}
@@ -37,7 +59,9 @@ def _rates(database: sqlite3.Connection) -> list[tuple[int, float]] | None:
         if any(name.endswith("_record_table") for name in names):
             raise NoSignal("This Health Connect export holds no respiratory rate; no app has shared one.")
         return None
-    if not {"time", "rate"} <= {row[1] for row in database.execute(f"PRAGMA table_info({TABLE})")}:
+    columns = {row[1] for row in database.execute(f"PRAGMA table_info({TABLE})")}
+    if not {"time", "rate"} <= columns:
         raise sqlite3.DatabaseError
-    query = f"SELECT CAST(time AS INTEGER), CAST(rate AS REAL) FROM {TABLE} LIMIT ?"
+    app = "CAST(app_info_id AS INTEGER)" if "app_info_id" in columns else "NULL"
+    query = f"SELECT CAST(time AS INTEGER), CAST(rate AS REAL), {app} FROM {TABLE} LIMIT ?"
     return database.execute(query, (limits.MAX_DEVICE_RATES + 1,)).fetchall()

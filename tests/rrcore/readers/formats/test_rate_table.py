@@ -1,4 +1,6 @@
 import json
+import sqlite3
+from contextlib import closing
 from datetime import timedelta
 
 import pytest
@@ -220,3 +222,15 @@ def test_a_waveform_outranks_a_table_of_rates_and_other_tables_do_not(tmp_path):
 
     exports.plain(tmp_path)
     assert read(tmp_path).format == "csv"
+
+
+def test_an_app_that_gives_health_connect_one_rate_a_day_gives_nightly_averages(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "a.db")) as database, database:
+        database.execute("CREATE TABLE respiratory_rate_record_table (app_info_id, time, rate)")
+        rows = [(1, 24 * HOUR * n, 14) for n in range(3)] + [(2, 600 * n, 20) for n in (1, 2, 3)]
+        timed = [(app, 1000 * (START.timestamp() + time), rr) for app, time, rr in [*rows, (3, 30, 30)]]
+        database.executemany("INSERT INTO respiratory_rate_record_table VALUES (?, ?, ?)", timed)
+
+    kinds = {(rr, kind) for *_, rr, kind in rates(read(tmp_path / "a.db"))}
+
+    assert kinds == {(14, "nightly"), (20, "spot"), (30, "spot")}
