@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from rrcore.quantiles import chance_below
+
 TRUSTED = 0.8
 """A reading is trusted from this confidence up."""
 
@@ -19,6 +21,7 @@ class Reason(StrEnum):
     NOT_WORN = "not worn"
     GAP = "gap"
     SOURCES_DISAGREE = "sources disagree"
+    PAUSES = "pauses in breathing"
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +39,8 @@ class Reading:
         pulse: Beats per minute.
         motion: The root mean square of the acceleration in g, gravity removed.
         reason: Why the rate is missing or doubtful. A trusted reading has none.
+        quantiles: The distribution of the true rate, at `rrcore.quantiles.LEVELS`. Only `auto` gives one, and
+            it may do so for a minute that is too weak for a rate.
     """
 
     start_s: float
@@ -49,10 +54,19 @@ class Reading:
     pulse: float | None = None
     motion: float | None = None
     reason: Reason | None = None
+    quantiles: tuple[float, ...] | None = None
 
     @property
     def trusted(self) -> bool:
         return self.rr is not None and self.confidence is not None and self.confidence >= TRUSTED
+
+    def chance_above(self, rate: float) -> float | None:
+        """The probability that the true rate is over `rate`, or None without a distribution."""
+        return None if self.quantiles is None else 1 - chance_below(self.quantiles, rate)
+
+    def chance_below(self, rate: float) -> float | None:
+        """The probability that the true rate is under `rate`, or None without a distribution."""
+        return None if self.quantiles is None else chance_below(self.quantiles, rate)
 
 
 @dataclass(frozen=True)

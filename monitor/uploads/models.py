@@ -7,6 +7,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
+from monitor.uploads.fields import QuantilesField
 from rrcore.reading import TRUSTED
 
 
@@ -166,6 +167,7 @@ class Reading(models.Model):
     pulse = models.FloatField(null=True)
     motion = models.FloatField(null=True)
     reason = models.CharField(max_length=20, blank=True)
+    quantiles = QuantilesField(null=True)
     source = models.CharField(max_length=8, choices=Source, default=Source.PPG)
     # The upload's format, for a nightly average only: each device has a usual level of its own.
     device = models.CharField(max_length=40, blank=True, default="", db_default="")

@@ -22,6 +22,7 @@ ADVICE: dict[str, str] = {
     Reason.NOT_WORN: "At times the watch seemed to be off the skin; check that it touches the wrist.",
     Reason.GAP: "The recording has gaps; keep the watch charged and near the phone.",
     Reason.SOURCES_DISAGREE: "At times breathing did not show clearly; resting without talking helps.",
+    Reason.PAUSES: "At times breathing seemed to pause; tell the nurse.",
 }
 
 

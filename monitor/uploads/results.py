@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import rrcore
+from monitor.uploads.fields import as_stored
 from monitor.uploads.models import Chunk, Reading
 from rrcore.reading import TRUSTED
 from rrcore.recording import DeviceRate
@@ -29,6 +30,7 @@ class Row(NamedTuple):
     pulse: float | None = None
     motion: float | None = None
     reason: str = ""
+    quantiles: tuple[float, ...] | None = None
 
     @property
     def trusted(self) -> bool:
@@ -36,13 +38,15 @@ class Row(NamedTuple):
 
 
 def row_of(reading: rrcore.Reading) -> Row:
-    numbers = (getattr(reading, name) for name in Row._fields[1:-1])
+    numbers = (getattr(reading, name) for name in Row._fields[1:-2])
     finite = [None if value is None or not math.isfinite(value) else float(value) for value in numbers]
-    return Row._make([Reading.Source.PPG.value, *finite, str(reading.reason or "")])
+    quantiles = reading.quantiles and as_stored(reading.quantiles)
+    return Row._make([Reading.Source.PPG.value, *finite, str(reading.reason or ""), quantiles])
 
 
 def rows_of(chunk: Chunk) -> list[Row]:
-    return [Row(*values) for values in chunk.rows]
+    rows = (Row(*values) for values in chunk.rows)
+    return [row._replace(quantiles=tuple(row.quantiles)) if row.quantiles else row for row in rows]
 
 
 def device_chunks(rates: Sequence[DeviceRate], start: datetime) -> Iterator[Chunk]:

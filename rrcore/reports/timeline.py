@@ -12,7 +12,7 @@ from rrcore.evaluation.setting import Setting
 from rrcore.reading import Reading
 from rrcore.recording import RateKind, Recording
 
-_READING_FIELDS = tuple(field.name for field in fields(Reading))
+_READING_FIELDS = tuple(field.name for field in fields(Reading) if field.name != "quantiles")
 COLUMNS = ("time", *_READING_FIELDS, "trusted", "source")
 PPG = "ppg"
 KINDS: dict[str, str] = {

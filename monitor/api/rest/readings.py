@@ -1,6 +1,7 @@
 from datetime import datetime
+from typing import Annotated
 
-from django.db.models import QuerySet
+from django.db.models import FloatField, QuerySet, Value
 from ninja import Field, Query, Router, Schema
 from ninja.pagination import paginate
 
@@ -8,6 +9,7 @@ from monitor.api.rest.inputs import Pages, Span, matching
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404
 from monitor.uploads.models import Reading
+from rrcore.quantiles import LEVELS, chance_below
 
 router = Router(tags=["Readings"])
 
@@ -26,6 +28,12 @@ class ReadingOut(Schema):
     pulse: float | None = Field(description="Beats per minute.")
     motion: float | None = Field(description="Root mean square acceleration in g, gravity removed.")
     reason: str | None = Field(description="Why the rate is missing or doubtful.")
+    quantiles: list[float] | None = Field(
+        description=f"The rates that the truth lies below with the chances {LEVELS}. Only `auto` gives them."
+    )
+    chance_above: float | None = Field(
+        None, description="The chance, from 0.02 to 0.98, that the true rate is over the query's `above`."
+    )
     source: Reading.Source
     session_id: int
     method: str
@@ -35,14 +43,23 @@ class ReadingOut(Schema):
     def resolve_reason(reading: Reading) -> str | None:
         return reading.reason or None
 
+    @staticmethod
+    def resolve_chance_above(reading: Reading) -> float | None:
+        rate = getattr(reading, "above", None)
+        return None if rate is None or not reading.quantiles else 1 - chance_below(reading.quantiles, rate)
+
 
 @router.get("/patients/{int:patient_id}/readings", response=list[ReadingOut])
 @paginate(Pages)
 def list_readings(
-    request: SignedInRequest, patient_id: int, span: Query[Span], source: Reading.Source | None = None
+    request: SignedInRequest,
+    patient_id: int,
+    span: Query[Span],
+    source: Reading.Source | None = None,
+    above: Annotated[float | None, Query(ge=0, le=200, description="The rate for `chance_above`.")] = None,
 ) -> QuerySet[Reading]:
     """Oldest first, doubtful minutes included: check `trusted` before acting on a rate."""
     patient = patient_or_404(request.user, patient_id)
     audit.record_view(request, "viewed readings by API", patient)
     readings = matching(Reading.objects.filter(patient=patient), source=source)
-    return span.narrow(readings, "time").order_by("time", "pk")
+    return span.narrow(readings, "time").annotate(above=Value(above, FloatField())).order_by("time", "pk")

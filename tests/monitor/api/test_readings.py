@@ -41,6 +41,8 @@ def test_a_reading_has_its_time_and_how_far_to_trust_it(api, patient):
             "pulse": None,
             "motion": None,
             "reason": "motion",
+            "quantiles": None,
+            "chance_above": None,
             "source": "ppg",
             "session_id": stored.session_id,
             "method": "auto",
@@ -76,12 +78,22 @@ def test_readings_are_filtered_and_paged(readings, query, rates, count):
         "offset=-1",
         f"offset={10**30}",
         "since=yesterday",
+        "above=nan",
+        "above=-1",
         "until=0001-01-01T00:00%2B05:00",
     ],
 )
 def test_a_bad_parameter_is_refused_by_name(readings, query):
     response = readings(query)
     assert (response.status_code, list(response.json()["errors"])) == (422, [query.split("=")[0]])
+
+
+@pytest.mark.parametrize(("above", "chance"), [(26, 0.5), (24.5, 0.65), (10, 0.98), (60, 0.02)])
+def test_a_reading_gives_the_chance_of_lying_above_any_rate(api, patient, above, chance):
+    quantiles = [20.25, *range(21, 33)]
+    add_minutes(patient, [None], NOW, confidence=0, quantiles=quantiles)
+    (reading,) = api.get(f"/api/v1/patients/{patient.pk}/readings?above={above}").json()["items"]
+    assert (reading["quantiles"], reading["chance_above"]) == (quantiles, pytest.approx(chance))
 
 
 def test_a_backward_span_is_refused(readings):
