@@ -15,8 +15,6 @@ from rrcore.readers.streams import rhythm
 from rrcore.readers.tables.table import Table
 from rrcore.signals import Array
 
-# The usual channel gives way only to a clearly better one: steps can be as regular as a pulse.
-BETTER_TIMES, BETTER_BY = 1.1, 0.03
 MAX_CHANNELS = 12
 LABEL_CHARS = 40
 TOGETHER_S = 1.0
@@ -33,8 +31,7 @@ def clearest(lights: Sequence[tuple[str, Stream]], context: Context) -> list[Str
         rhythm.of(stream.values[:, 0], stream.fs).mean * (stream.end - stream.start) / longest
         for _, stream in lights
     ]
-    best = next(n for n, score in enumerate(scores) if max(scores) <= BETTER_TIMES * score + BETTER_BY)
-    label, stream = lights[best]
+    label, stream = lights[rhythm.clearest(scores)]
     which = quoted(label) if label else "one"
     context.note(f"Of {len(lights)} channels, {which} was used; no other shows a clearer pulse.")
     return [replace(stream, label=label)]

@@ -1,5 +1,6 @@
 """How much a signal looks like a pulse. This picks a channel and checks a clock; it measures nothing."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ PULSE_SKEW, SYMMETRIC_SCORE = 0.5, 0.2
 FIRST_PEAK = 0.7
 # A counter, a switch or a stuck sensor takes the same step more often than this.
 SAME_STEPS = 0.6
+# The usual channel gives way only to a clearly better one: steps can be as regular as a pulse.
+BETTER_TIMES, BETTER_BY = 1.1, 0.03
 
 
 class Rhythm(NamedTuple):
@@ -66,6 +69,12 @@ def of(values: Array, fs: float, starts: Array | None = None) -> Rhythm:
 
 def is_clear(values: Array, fs: float) -> bool:
     return of(values, fs).at_best >= CLEAR
+
+
+def clearest(scores: Sequence[float], usual: int = 0) -> int:
+    """Of the channels with these scores, the usual one, or else the first, that none clearly beats."""
+    order = (usual, *range(len(scores)))
+    return next(n for n in order if max(scores) <= BETTER_TIMES * scores[n] + BETTER_BY)
 
 
 def blocks(values: Array, fs: float, starts: Array | None = None) -> Array:

@@ -1,0 +1,1 @@
+"""Signals that arrive while they are measured."""

@@ -1,0 +1,220 @@
+"""Turns the frames that a page or gateway relays from a Polar band into evenly sampled signals."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from rrcore.live import pmd
+from rrcore.live.band_clock import Arrival, BandClock
+from rrcore.live.pmd import Frame, Measurement
+from rrcore.readers.streams import rhythm
+from rrcore.signals import Array, Signals
+
+POSSIBLE_HZ = (10, 500)
+# The grids lie on the real clock, so that each batch goes on exactly where the last one ended.
+PPG_FS, FAST_PPG_FS, FAST_FROM_HZ, ACC_FS = 64, 128, 100, 32
+# Frames are not numbered, so a lost one shows only as an interval that is too long by this factor.
+OVERLONG = 1.25
+PERIODS_KEPT = 32
+# How much each ten seconds add to a light's score.
+SCORE_WEIGHT = 0.2
+LONGEST_GAP_S, LONGEST_PIECE_S = 10, 300
+
+
+class Piece(NamedTuple):
+    """Signals from `start`, in Unix seconds. NaN stands where this piece has no sample."""
+
+    start: float
+    signals: Signals
+
+
+class Run(NamedTuple):
+    """Samples with no frame lost between them."""
+
+    times: Array
+    values: Array
+
+    def on_grid(self, fs: int) -> tuple[int, Array]:
+        """The number of the first sample, counted from 1970, and the samples."""
+        slots = np.arange(math.floor(self.times[0] * fs) + 1, math.floor(self.times[-1] * fs) + 1)
+        columns = [np.interp(slots / fs, self.times, column) for column in self.values.T]
+        return math.floor(self.times[0] * fs) + 1, np.column_stack(columns)
+
+
+@dataclass
+class Track:
+    """The frames of one measurement: where the last ended, and the recent intervals between samples."""
+
+    layout: int
+    stamp: float | None = None
+    time: float = 0
+    last: list[float] = field(default_factory=list)
+    periods: list[float] = field(default_factory=list)
+
+    @property
+    def period(self) -> float:
+        """The usual interval among the shortest, since a lost frame can only make one longer."""
+        ordered = sorted(self.periods)
+        whole = [period for period in ordered if period < OVERLONG * ordered[len(ordered) // 10]]
+        return whole[len(whole) // 2]
+
+    def runs(self, stamps: list[float], times: list[float], samples: list[Array]) -> list[Run]:
+        """Spaces each frame's samples between its stamp and the one before. Empty until a rate is known."""
+        counts = [len(values) for values in samples]
+        periods = np.diff(stamps, prepend=math.nan if self.stamp is None else self.stamp) / counts
+        possible = (periods >= 1 / POSSIBLE_HZ[1]) & (periods <= 1 / POSSIBLE_HZ[0])
+        self.periods = (self.periods + periods[possible].tolist())[-PERIODS_KEPT:]
+        self.stamp = stamps[-1]
+        if not self.periods:
+            return []
+        usual = self.period
+        parts: list[list[Run]] = []
+        for time, values, period in zip(times, samples, periods, strict=True):
+            spacing = (time - self.time) / len(values)
+            if not all(1 / OVERLONG < each / usual < OVERLONG for each in (period, spacing)):
+                spacing = usual
+                parts.append([])
+            elif not parts:
+                parts.append([Run(np.array([self.time]), np.array([self.last]))])
+            parts[-1].append(Run(time - spacing * np.arange(len(values))[::-1], values))
+            self.time, self.last = time, values[-1].tolist()
+        return [Run(*map(np.concatenate, zip(*part, strict=True))) for part in parts]
+
+
+@dataclass
+class Lights:
+    """Which light shows the pulse best. It changes seldom, since a change is a step in the baseline."""
+
+    chosen: int = 0
+    scores: list[float] = field(default_factory=list)
+    latest_score: float | None = None
+    unscored: list[list[int]] = field(default_factory=list)
+
+    def watch(self, values: Array, fs: float) -> None:
+        pooled = max(1, int(fs / rhythm.WORKING_FS))
+        rows = values[: len(values) // pooled * pooled].reshape(-1, pooled, values.shape[1]).sum(axis=1)
+        self.unscored += rows.astype(int).tolist()
+        if len(self.unscored) <= max(rhythm.BLOCK_S * fs / pooled, rhythm.WORKING_FS):
+            return
+        scores = np.array([rhythm.of(light, fs / pooled).mean for light in np.array(self.unscored, float).T])
+        before = np.array(self.scores or scores)
+        self.scores = (before + SCORE_WEIGHT * (scores - before)).tolist()
+        self.chosen = rhythm.clearest(self.scores, self.chosen)
+        self.latest_score, self.unscored = float(scores[self.chosen]), []
+
+
+@dataclass
+class Link:
+    """What is remembered from one batch to the next, during one connection to a band.
+
+    Attributes:
+        taken: How many of the connection's frames have been dealt with.
+    """
+
+    taken: int = 0
+    clock: BandClock = field(default_factory=BandClock)
+    tracks: dict[Measurement, Track] = field(default_factory=dict)
+    lights: Lights = field(default_factory=Lights)
+
+    def take(
+        self, first: int, frames: Sequence[tuple[float, bytes]], replies: Sequence[bytes]
+    ) -> list[Piece]:
+        """The signals in a batch. A damaged frame leaves a gap.
+
+        Args:
+            first: The number of the first frame, counted from 0 at the start of the connection.
+            frames: Each with the Unix time at which it arrived.
+            replies: The band's replies to the start commands.
+
+        Raises:
+            ProtocolError: Nothing in the batch can be read.
+        """
+        if first + len(frames) <= self.taken:
+            # Late or sent again: what has come since must not be disturbed.
+            tracks = {kind: Track(one.layout, periods=one.periods) for kind, one in self.tracks.items()}
+            lights = Lights(self.lights.chosen, self.lights.scores)
+            return Link(0, BandClock(self.clock.offset), tracks, lights).take(0, frames, replies)
+        factor = _acceleration_factor(replies)
+        decoded = _readable(frames[max(0, self.taken - first) :])
+        self.taken = first + len(frames)
+        times = self.clock.place(
+            [Arrival(frame.stamp_s, arrived - frame.stamp_s) for arrived, frame in decoded]
+        )
+        placed = [(time, frame) for time, (_, frame) in zip(times, decoded, strict=True)]
+        ppg, acc = (self._runs(kind, placed, factor) for kind in (Measurement.PPG, Measurement.ACC))
+        fs = PPG_FS
+        if ppg:
+            measured = 1 / self.tracks[Measurement.PPG].period
+            self.lights.watch(np.concatenate([run.values for run in ppg]), measured)
+            ppg = [Run(run.times, run.values[:, [self.lights.chosen]]) for run in ppg]
+            fs = FAST_PPG_FS if measured > FAST_FROM_HZ else PPG_FS
+        return list(_pieces(ppg, fs, acc))
+
+    def _runs(self, kind: Measurement, placed: list[tuple[float, Frame]], factor: float | None) -> list[Run]:
+        own = [(time, frame) for time, frame in placed if frame.measurement == kind]
+        if not own:
+            return []
+        layout = own[-1][1].layout
+        if kind not in self.tracks or self.tracks[kind].layout != layout:
+            self.tracks[kind] = Track(layout)
+            self.lights = Lights() if kind == Measurement.PPG else self.lights
+        own = [(time, frame) for time, frame in own if frame.layout == layout]
+        runs = self.tracks[kind].runs(
+            [frame.stamp_s for _, frame in own],
+            [time for time, _ in own],
+            [frame.lights() if kind == Measurement.PPG else frame.acceleration(factor) for _, frame in own],
+        )
+        if not runs and len(own) > 2 and kind == Measurement.PPG:
+            raise pmd.ProtocolError("The band's clock stands still, or gives an impossible sampling rate.")
+        return runs
+
+
+def _readable(frames: Sequence[tuple[float, bytes]]) -> list[tuple[float, Frame]]:
+    decoded, errors = [], []
+    for arrived, data in frames:
+        try:
+            if frame := pmd.read_frame(data):
+                decoded.append((arrived, frame))
+        except pmd.ProtocolError as error:
+            errors.append(error)
+    if errors and not decoded:
+        raise errors[0]
+    return decoded
+
+
+def _acceleration_factor(replies: Sequence[bytes]) -> float | None:
+    for reply in map(pmd.read_reply, replies):
+        if reply.measurement == Measurement.ACC:
+            for factor in pmd.read_settings(reply.body).get(pmd.Setting.FACTOR, []):
+                if not 0 < factor < math.inf:
+                    raise pmd.ProtocolError("The band's factor for acceleration is not a positive number.")
+                return factor
+    return None
+
+
+def _pieces(ppg: list[Run], fs: int, acc: list[Run]) -> Iterator[Piece]:
+    """Both signals from one start, cut at long gaps and to a bounded length."""
+    spans: list[list[int]] = []
+    for since, until in sorted((run.times[0], run.times[-1]) for run in (*ppg, *acc)):
+        if not spans or since - spans[-1][1] / ACC_FS > LONGEST_GAP_S:
+            spans.append([math.floor(since * ACC_FS), 0])
+        spans[-1][1] = max(spans[-1][1], math.floor(until * ACC_FS) + 1)
+    light, motion = [run.on_grid(fs) for run in ppg], [run.on_grid(ACC_FS) for run in acc]
+    for opens, closes in spans:
+        for first in range(opens, closes, LONGEST_PIECE_S * ACC_FS):
+            end = min(first + LONGEST_PIECE_S * ACC_FS, closes)
+            pulse = _laid_out(light, first * fs // ACC_FS, end * fs // ACC_FS, 1)[:, 0]
+            moved = (_laid_out(motion, first, end, 3), ACC_FS) if acc else ()
+            yield Piece(first / ACC_FS, Signals(pulse, fs, *moved))
+
+
+def _laid_out(runs: list[tuple[int, Array]], first: int, end: int, channels: int) -> Array:
+    grid = np.full((end - first, channels), np.nan)
+    for start, values in runs:
+        since, until = max(start, first), min(start + len(values), end)
+        if since < until:
+            grid[since - first : until - first] = values[since - start : until - start]
+    return grid
