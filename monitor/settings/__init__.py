@@ -25,6 +25,7 @@ INSTALLED_APPS = [
     # Receivers run in this order, and alerts read the summaries that vitals keeps.
     "monitor.vitals",
     "monitor.alerts",
+    "monitor.live",
     "monitor.dashboard",
     "monitor.api",
     "monitor.demo",

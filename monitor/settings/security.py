@@ -108,6 +108,8 @@ SOCIALACCOUNT_ADAPTER = "monitor.accounts.single_sign_on.Adapter"
 SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": identity_providers()}}
 
 API_CALLS_PER_MINUTE = env.number("BREATHBOARD_API_CALLS_PER_MINUTE", 1200, least=1)
+# Enough to catch up on an hour of ten-second batches in well under a minute.
+DEVICE_CALLS_PER_MINUTE = 600
 
 IDLE_TIMEOUT = timedelta(minutes=env.number("BREATHBOARD_IDLE_MINUTES", 30, least=1, most=720))
 SESSION_LIFETIME = timedelta(hours=12)

@@ -5,7 +5,17 @@ from ninja import NinjaAPI, Swagger
 from ninja.security import HttpBearer
 
 from monitor.api import bearer
-from monitor.api.rest import alerts, errors, observations, patients, readings, sessions, thresholds
+from monitor.api.rest import (
+    alerts,
+    devices,
+    errors,
+    ingest,
+    observations,
+    patients,
+    readings,
+    sessions,
+    thresholds,
+)
 from monitor.patients.models import User
 
 
@@ -32,4 +42,6 @@ api = NinjaAPI(
 )
 errors.install(api)
 for module in (patients, sessions, readings, observations, alerts, thresholds):
+    api.add_router("", module.router)
+for module in (devices, ingest):
     api.add_router("", module.router)

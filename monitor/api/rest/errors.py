@@ -12,6 +12,7 @@ from ninja.errors import AuthenticationError, ValidationError
 
 from monitor.accounts.tokens import RateLimited
 from monitor.api.bearer import NO_TOKEN
+from monitor.live.errors import Refused
 from monitor.uploads.errors import UploadRefused
 
 
@@ -35,11 +36,12 @@ def unknown_route(request: HttpRequest) -> JsonResponse:
 
 def install(api: NinjaAPI) -> None:
     answers = {
-        AuthenticationError: lambda _: _refusal(401, NO_TOKEN, {"WWW-Authenticate": "Bearer"}),
+        AuthenticationError: lambda _: _refusal(401, NO_TOKEN),
         PermissionDenied: lambda error: _refusal(403, str(error)),
         Http404: lambda _: _refusal(404, "There is no such record."),
         RateLimited: lambda error: _refusal(429, str(error), {"Retry-After": str(error.retry_after)}),
         UploadRefused: lambda error: _refusal(error.http_status, error.message),
+        Refused: lambda error: _refusal(error.http_status, str(error)),
         InvalidForm: lambda error: _invalid(error.errors),
         ValidationError: lambda error: _invalid(_by_field(error)),
     }
@@ -48,6 +50,8 @@ def install(api: NinjaAPI) -> None:
 
 
 def _refusal(status: int, detail: str, headers: dict[str, str] | None = None) -> JsonResponse:
+    if status == 401:
+        headers = {"WWW-Authenticate": "Bearer"}
     return JsonResponse({"detail": detail}, status=status, headers=headers)
 
 

@@ -146,6 +146,10 @@ ROUTES = {
     "api:site_thresholds": Route(STAFF),
     "api:ward_thresholds": Route(CARE_TEAM, "ward"),
     "api:patient_thresholds": Route(CARE_TEAM, "patient"),
+    "api:devices": Route(CARE_TEAM_AND_PATIENT, "patient", body={"name": "Armband"}),
+    "api:revoke_device": Route(CARE_TEAM_AND_PATIENT, "device"),
+    # No person's token or session will do here.
+    "api:ingest_samples": Route(set()),
     # FHIR
     "fhir:metadata": Route(ANYONE),
     "fhir:unknown": Route(set()),

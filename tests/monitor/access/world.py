@@ -16,6 +16,7 @@ from django.utils import timezone
 from monitor.accounts import tokens
 from monitor.alerts import actions
 from monitor.alerts.models import Alert, Channel, Threshold
+from monitor.live import devices
 from monitor.patients.models import Bed, Patient, Role, User, Ward
 from monitor.uploads import storage
 from monitor.uploads.models import Reading, WatchSession
@@ -119,6 +120,7 @@ def fill_record(patient, nurse):
         "minute": int(reading.time.timestamp()),
         "observation": observation.pk,
         "alert": alert.pk,
+        "device": devices.add(patient, HOSTILE, nurse)[0].pk,
         "channel": Channel.objects.create(name=HOSTILE, target="ward@example.org").pk,
     }
 

@@ -5,10 +5,16 @@ import pytest
 from monitor.accounts import tokens
 from monitor.alerts.models import Alert
 from monitor.api.rest import api as rest
+from monitor.live import devices
 from monitor.patients.models import AuditEvent
 from tests.monitor.vitals.builders import NOW, add_minutes, observe
 
-BODIES = {"strike": {"reason": "Wrong patient"}, "snooze": {"minutes": 5}, "observations": {"rr": 16}}
+BODIES = {
+    "strike": {"reason": "Wrong patient"},
+    "snooze": {"minutes": 5},
+    "observations": {"rr": 16},
+    "devices": {"name": "Armband"},
+}
 
 
 @pytest.fixture
@@ -19,6 +25,7 @@ def routes(patient, nurse):
         "ward_id": patient.ward_id,
         "session_id": add_minutes(patient, [16], NOW)[0].session_id,
         "observation_id": observe(patient, nurse, NOW, rr=16).pk,
+        "device_id": devices.add(patient, "Armband", nurse)[0].pk,
         "alert_id": Alert.objects.create(patient=patient, kind="stale", started_at=NOW).pk,
     }
     paths = rest.get_openapi_schema()["paths"]
@@ -60,8 +67,9 @@ def test_lists_hold_only_what_the_user_may_see(as_user, other_nurse, other_patie
     assert outsider.get("/api/v1/alerts").json() == {"items": [], "count": 0}
 
 
-def test_a_patient_changes_nothing_but_their_uploads(as_user, patient, routes):
-    changes = [(method, path) for method, path in routes if method != "get" and "sessions" not in path]
+def test_a_patient_changes_nothing_but_their_uploads_and_devices(as_user, patient, routes):
+    own = "sessions|devices|ingest"
+    changes = [(method, path) for method, path in routes if method != "get" and not re.search(own, path)]
     assert set(statuses(as_user(patient.user), changes).values()) == {403, 404}
 
 

@@ -1,0 +1,1 @@
+"""Devices that send by themselves, and the way from their samples to readings."""

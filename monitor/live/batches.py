@@ -1,0 +1,127 @@
+"""Accepts samples: once `store` returns, they are in the database and their reading is on record."""
+
+import math
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from django.db import transaction
+from django.utils import timezone
+from numpy.typing import ArrayLike
+
+from monitor.live import devices, minutes, queue
+from monitor.live.errors import Refused
+from monitor.live.models import Batch, Device
+from rrcore.chunks import MARGIN_MINUTES
+from rrcore.pipeline import MIN_FS
+from rrcore.signals import Array
+
+HOUR_S = 3600
+RATES_HZ = {Batch.Sensor.PPG: (MIN_FS, 1000.0), Batch.Sensor.ACC: (1.0, 1000.0)}
+# A clock that is further ahead would hide a silence for as long.
+AHEAD = timedelta(minutes=2)
+OLDEST = timedelta(days=30)
+LARGEST_VALUE = 1e30
+
+
+class Samples(NamedTuple):
+    """Evenly spaced from `start`: a pulse signal, or acceleration in g as rows of three. NaN is missing."""
+
+    start: datetime
+    fs: float
+    values: ArrayLike
+
+
+def store(
+    device: Device, ppg: Sequence[Samples], acc: Sequence[Samples] = (), battery: int | None = None
+) -> None:
+    """Store all that one call brought, or none of it. Samples may be late, repeated or out of order.
+
+    Raises:
+        Refused: Nothing was kept, and the message says why.
+    """
+    now = timezone.now()
+    sent = [(Batch.Sensor.PPG, one) for one in ppg] + [(Batch.Sensor.ACC, one) for one in acc]
+    batches = [batch for sensor, samples in sent for batch in _by_hour(device, sensor, samples, now)]
+    with transaction.atomic():
+        current = devices.lock(device)
+        changed = devices.note_call(current, battery, now)
+        Batch.objects.bulk_create(batches, ignore_conflicts=True)
+        current.save(update_fields=[*changed, *_note_samples(current, batches, now)])
+    if current.read_at == now:
+        queue.wake()
+
+
+def _note_samples(device: Device, batches: list[Batch], now: datetime) -> list[str]:
+    """A sample bears on the minutes around its own. Gives the fields to save."""
+    if not batches:
+        return []
+    spans = [minutes.touched(batch.start_s, batch.end_s) for batch in batches]
+    widened = [(first - MARGIN_MINUTES, end + MARGIN_MINUTES) for first, end in spans]
+    device.unread = minutes.union([*device.unread, *widened])
+    was_complete = minutes.completed_by(device.sampled_until)
+    is_due = False
+    for batch, (first, _) in zip(batches, spans, strict=True):
+        if batch.sensor == Batch.Sensor.PPG:
+            end = datetime.fromtimestamp(batch.end_s, now.tzinfo)
+            device.sampled_until = max(end, device.sampled_until or end)
+            is_due |= first < was_complete or minutes.completed_by(end) > was_complete
+        else:
+            # Acceleration that merely trails the pulse signal can wait for the next minute.
+            is_due |= first < was_complete - 1
+    read_at = now if is_due else now + queue.QUIET
+    device.read_at = min(read_at, device.read_at or read_at)
+    pack_at = queue.time_to_pack(device, min(batch.start_s for batch in batches), now)
+    device.pack_at = min(pack_at, device.pack_at or pack_at)
+    return ["unread", "sampled_until", "read_at", "pack_at"]
+
+
+def _by_hour(device: Device, sensor: Batch.Sensor, samples: Samples, now: datetime) -> Iterator[Batch]:
+    values, fs = _checked(sensor, samples, now), float(samples.fs)
+    values = _narrowed(values)
+    start_s = samples.start.timestamp()
+    in_first_hour = max(math.ceil((HOUR_S - start_s % HOUR_S) * fs - 1e-3), 1)
+    for first, part in ((0, values[:in_first_hour]), (in_first_hour, values[in_first_hour:])):
+        if len(part):
+            yield Batch(
+                device=device,
+                sensor=sensor,
+                start_s=max(start_s + first / fs, math.ceil(start_s / HOUR_S) * HOUR_S if first else 0),
+                end_s=start_s + (first + len(part)) / fs,
+                fs=fs,
+                width=part.itemsize,
+                values=part.tobytes(),
+            )
+
+
+def _checked(sensor: Batch.Sensor, samples: Samples, now: datetime) -> Array:
+    lowest, highest = RATES_HZ[sensor]
+    if not lowest <= samples.fs <= highest:
+        raise Refused(f"{sensor}_fs must be from {lowest:g} to {highest:g} Hz, but it is {samples.fs:g}.")
+    columns, shape = ((), "numbers") if sensor == Batch.Sensor.PPG else ((3,), "rows of three numbers")
+    try:
+        values = np.array(samples.values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise Refused(f"{sensor} must be a list of {shape}.") from None
+    if values.ndim == 0 or values.shape[1:] != columns or not len(values):
+        raise Refused(f"{sensor} must be a list of {shape}, with at least one.")
+    if (np.abs(values) > LARGEST_VALUE).any():
+        raise Refused(f"{sensor} holds a number that no sensor gives. Send null for a missing sample.")
+    duration = timedelta(seconds=len(values) / samples.fs)
+    if duration.total_seconds() > HOUR_S:
+        raise Refused(f"{sensor} is too long: a batch may hold up to an hour. Send it in parts.", 413)
+    clock = f"Check the sender's clock and time zone: here it is {now:%Y-%m-%dT%H:%M:%SZ}."
+    if samples.start > now + AHEAD - duration:
+        raise Refused(f"By its start, the batch would end in the future. {clock}")
+    if samples.start < now - OLDEST:
+        raise Refused(f"The batch's start is over {OLDEST.days} days ago. {clock}")
+    return values
+
+
+def _narrowed(values: Array) -> Array:
+    """Four bytes a number, unless the signal is too small beside its offset to survive that."""
+    narrow, known = values.astype("<f4"), values[np.isfinite(values)]
+    if known.size and np.abs(known).max() > 1e4 * np.ptp(known) and (known.astype("<f4") != known).any():
+        return values.astype("<f8")
+    return narrow

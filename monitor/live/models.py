@@ -1,0 +1,79 @@
+"""A device, and the samples from it that are not yet packed into an hourly piece."""
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+LONGEST_NAME = 100
+
+
+class DeviceQuerySet(models.QuerySet["Device"]):
+    def active(self) -> "DeviceQuerySet":
+        return self.filter(revoked_at=None)
+
+
+class Device(models.Model):
+    """Whatever holds one key: a band's page, a gateway, a phone app or any other program."""
+
+    patient = models.ForeignKey("patients.Patient", models.CASCADE, related_name="devices")
+    name = models.CharField(max_length=LONGEST_NAME)
+    digest = models.CharField(max_length=64, unique=True)
+    added_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    added_at = models.DateTimeField(default=timezone.now)
+    revoked_at = models.DateTimeField(null=True)
+
+    heard_at = models.DateTimeField(null=True)
+    calls_in_minute = models.PositiveIntegerField(default=0)
+    battery = models.PositiveSmallIntegerField(null=True)
+    # The end of the newest pulse sample, of the newest minute read, and of the newest that was on the skin.
+    sampled_until = models.DateTimeField(null=True)
+    read_until = models.DateTimeField(null=True)
+    worn_until = models.DateTimeField(null=True)
+    break_from = models.DateTimeField(null=True)
+    break_until = models.DateTimeField(null=True)
+
+    # The minutes that have yet to be read or settled, and those that a worker has taken. See minutes.py.
+    unread = models.JSONField(default=list)
+    taken = models.JSONField(default=list)
+    read_at = models.DateTimeField(null=True)
+    pack_at = models.DateTimeField(null=True)
+    # The end of a worker's lease.
+    held_until = models.DateTimeField(null=True)
+
+    objects = DeviceQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["read_at"], condition=Q(read_at__isnull=False), name="streams_to_read"),
+            models.Index(fields=["pack_at"], condition=Q(pack_at__isnull=False), name="streams_to_pack"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Device {self.pk}"
+
+
+class Batch(models.Model):
+    """Evenly spaced samples of one sensor, within one hour of the clock. Times are Unix seconds."""
+
+    class Sensor(models.TextChoices):
+        PPG = "ppg"
+        ACC = "acc"
+
+    device = models.ForeignKey(Device, models.CASCADE, related_name="batches", db_index=False)
+    sensor = models.CharField(max_length=3, choices=Sensor)
+    start_s = models.FloatField()
+    end_s = models.FloatField()
+    fs = models.FloatField()
+    # Little-endian floats of this many bytes each.
+    width = models.PositiveSmallIntegerField()
+    values = models.BinaryField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["device", "end_s", "sensor", "start_s"], name="same_batch_once")
+        ]
+        verbose_name_plural = "batches"
+
+    def __str__(self) -> str:
+        return f"Batch {self.pk}"

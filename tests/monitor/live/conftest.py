@@ -1,0 +1,30 @@
+from datetime import UTC, datetime
+
+import pytest
+import time_machine
+from django.test import Client
+
+from monitor.live import devices
+
+NOW = datetime(2026, 3, 10, 9, 30, tzinfo=UTC)
+
+
+@pytest.fixture(autouse=True)
+def clock():
+    with time_machine.travel(NOW, tick=False) as traveller:
+        yield traveller
+
+
+@pytest.fixture
+def keyed(patient, nurse):
+    return devices.add(patient, "Armband", nurse)
+
+
+@pytest.fixture
+def device(keyed):
+    return keyed[0]
+
+
+@pytest.fixture
+def sender(keyed):
+    return Client(headers={"Authorization": f"Bearer {keyed[1]}"})
