@@ -91,6 +91,14 @@ class SpelledTimes:
         return [match for match in matches if match and int(match[1]) and int(match[3])]
 
 
+def zoned(cell: str) -> datetime | None:
+    """One moment in its own zone, if the text gives the zone and puts the year first."""
+    if not re.match(r"\s*\d{4}", cell):
+        return None
+    moment = _moment(with_colons(cell.strip()[:64]), "mdy")
+    return moment if moment and moment.tzinfo and moment.year != _NO_DATE.year else None
+
+
 def are_packed(cells: list[str]) -> bool:
     """Whether these are dates without separators, such as 20240315130000, which would pass for numbers."""
     return bool(cells) and all(map(_PACKED.fullmatch, cells))
@@ -123,21 +131,28 @@ def _split(cell: str) -> tuple[str, float]:
 def _parse(minute: str, order: str) -> tuple[float, Kind | None]:
     if minute == "mm:ss":
         return 0.0, Kind.MINUTES
-    if not re.search(r"\d:\d\d|\d[-/., ]+\w+[-/., ]+\d|[a-z]{3}\.? \d\d?,? \d{4}", minute):
+    if (moment := _moment(minute, order)) is None:
         return math.nan, None
+    if moment.year == _NO_DATE.year:
+        return 3600.0 * moment.hour + 60 * moment.minute, Kind.TIME_OF_DAY
+    if moment.tzinfo:
+        return moment.timestamp(), Kind.ZONED
+    return moment.replace(tzinfo=UTC).timestamp(), Kind.WALL
+
+
+def _moment(text: str, order: str) -> datetime | None:
+    if not re.search(r"\d:\d\d|\d[-/., ]+\w+[-/., ]+\d|[a-z]{3}\.? \d\d?,? \d{4}", text):
+        return None
     # dateutil follows POSIX, where GMT+1 is west of Greenwich. No logger means that.
-    tidy = re.sub(r"(?:GMT|UTC)(?=[-+]\d)", "", " ".join(minute.replace("_", " ").split()))
+    tidy = re.sub(r"(?:GMT|UTC)(?=[-+]\d)", "", " ".join(text.replace("_", " ").split()))
     tidy = _SPACED_HALF_DAY.sub(r"\1m", tidy)
     day_first = order == "dmy" and bool(_DAY_AND_MONTH.search(tidy))
     try:
         with warnings.catch_warnings(action="ignore"):
             moment = parser.parse(tidy, default=_NO_DATE, dayfirst=day_first, tzinfos=_ZONES)
         if moment.year == _NO_DATE.year:
-            return 3600.0 * moment.hour + 60 * moment.minute, Kind.TIME_OF_DAY
-        if not 1970 <= moment.year < 2200:
-            return math.nan, None
-        if moment.tzinfo:
-            return moment.timestamp(), Kind.ZONED
+            return moment
+        moment.utcoffset()  # Raises for an offset of a day or more.
     except (ValueError, ArithmeticError):
-        return math.nan, None
-    return moment.replace(tzinfo=UTC).timestamp(), Kind.WALL
+        return None
+    return moment if 1970 <= moment.year < 2200 else None
