@@ -1,15 +1,11 @@
 """Secrets that the site must read again, encrypted under its secret key."""
 
-import base64
 from typing import Any
 
-from cryptography.fernet import Fernet, InvalidToken
+from cryptography.fernet import InvalidToken
 from django.db import models
-from django.utils.crypto import salted_hmac
 
-
-def cipher(purpose: str) -> Fernet:
-    return Fernet(base64.urlsafe_b64encode(salted_hmac(purpose, "", algorithm="sha256").digest()))
+from monitor.patients.cipher import cipher
 
 
 class Unreadable(str):

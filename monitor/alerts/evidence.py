@@ -14,7 +14,7 @@ def describe(kind: Kind, evidence: Evidence) -> str:
     outcome = evidence.get("outcome", "")
     if outcome == "lapsed" and evidence.get("counts"):
         outcome = "uncounted"
-    return " ".join(filter(None, [_DESCRIBERS[kind](evidence), _OUTCOMES.get(outcome)]))
+    return " ".join(filter(None, [_DESCRIBERS[kind](evidence), *_breaches(evidence), _OUTCOMES.get(outcome)]))
 
 
 def duration(minutes: float) -> str:
@@ -79,6 +79,25 @@ def _danger(evidence: Evidence) -> str:
     return f"{values}. NEWS2 does not apply to this patient, but this is dangerous for anybody."
 
 
+def _breaches(evidence: Evidence) -> list[str]:
+    return [
+        f"{one['sign']} ({one['text']}) is at or {'below' if name.endswith('low') else 'above'} "
+        f"the limit of {one['limit']}."
+        for name, one in evidence.get("breaches", {}).items()
+    ]
+
+
+def _check_in(evidence: Evidence) -> str:
+    measured = f" They measured: {', '.join(evidence['measured_then'])}." if evidence["measured_then"] else ""
+    return f"{'. '.join(evidence['warnings'])}.{measured}"
+
+
+def _missed_check_in(evidence: Evidence) -> str:
+    which = "The check-in has" if evidence["missed"] == 1 else f"{evidence['missed']} check-ins in a row have"
+    reminder = " The reminder could not be sent." if evidence["unreminded"] else ""
+    return f"{which} not come, {duration(evidence['grace'])} after the time that was set.{reminder}"
+
+
 def _same_recording(evidence: Evidence) -> str:
     return (
         "The same recording was also uploaded for another patient, so its readings may not be this "
@@ -104,6 +123,9 @@ _DESCRIBERS: dict[Kind, Callable[[Evidence], str]] = {
     Kind.NEWS2: _news2,
     Kind.STALE: _stale,
     Kind.DANGER: _danger,
+    Kind.SIGN_LIMIT: lambda evidence: "",
+    Kind.CHECK_IN: _check_in,
+    Kind.MISSED_CHECK_IN: _missed_check_in,
     Kind.SAME_RECORDING: _same_recording,
     Kind.SAMPLING_RATE: _sampling_rate,
 }

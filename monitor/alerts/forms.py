@@ -9,6 +9,7 @@ from monitor.alerts import sending, thresholds
 from monitor.alerts.actions import MAX_NOTE, MAX_SNOOZE_MINUTES
 from monitor.alerts.models import TIERS, Channel, Threshold
 from monitor.alerts.rules.limits import LIMIT_NAMES
+from monitor.alerts.rules.sign_limits import SIGN_LIMITS
 from monitor.patients import audit
 from monitor.patients.models import User
 
@@ -34,7 +35,12 @@ class ThresholdForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         inherited = thresholds.inherited_by(self.instance)
         for name, field in self.fields.items():
-            field.widget.attrs["placeholder"] = getattr(inherited, name)
+            field.widget.attrs["placeholder"] = getattr(inherited, name) or "No limit"
+
+    @property
+    def sections(self) -> tuple[list[forms.BoundField], list[forms.BoundField]]:
+        """The limits on other signs come apart from the rest."""
+        return [one for one in self if one.name not in SIGN_LIMITS], [self[name] for name in SIGN_LIMITS]
 
     def clean(self) -> None:
         owner = {name: getattr(self.instance, name) for name in ("level", "ward", "patient")}
@@ -99,7 +105,7 @@ class ChannelForm(forms.ModelForm):
     def clean_target(self) -> str:
         target = self.cleaned_data["target"]
         if self.cleaned_data.get("kind") == Channel.Kind.APPRISE:
-            return _checked_url(target or self._secret)
+            return checked_url(target or self._secret)
         if not (addresses := sending.addresses(target)):
             raise forms.ValidationError("Enter at least one email address.")
         for address in addresses:
@@ -107,7 +113,7 @@ class ChannelForm(forms.ModelForm):
         return ", ".join(addresses)
 
 
-def _checked_url(url: str) -> str:
+def checked_url(url: str) -> str:
     # Apprise would send the contents of a template file, and drive the server's own desktop or log.
     if "template" in unquote(url.partition("?")[2]).lower():
         raise forms.ValidationError("Apprise templates are not supported. Remove that option from the URL.")

@@ -27,6 +27,11 @@ def _limit(label: str, lowest: int, highest: int, help_text: str) -> Any:
     )
 
 
+def _temperature(label: str, lowest: int, highest: int, help_text: str) -> Any:
+    validators = [MinValueValidator(lowest), MaxValueValidator(highest)]
+    return models.FloatField(label, null=True, blank=True, validators=validators, help_text=help_text)
+
+
 def _actor() -> Any:
     return models.ForeignKey(
         settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+"
@@ -59,6 +64,14 @@ class Threshold(models.Model):
     news2_total = _limit("NEWS2 total", 1, 7, "Alerts at this total or above. A red score always alerts.")
     stale_minutes = _limit("Staleness", 5, 7 * 24 * 60, "Minutes without a usable rate before an alert.")
     escalate_minutes = _limit("Escalation", 1, 24 * 60, "Minutes that an alert may stay unacknowledged.")
+
+    spo2_low = _limit("Low SpO2", 70, 97, "Per cent. Alerts at this or below.")
+    pulse_low = _limit("Low pulse", 30, 120, "Beats per minute. Alerts at this or below.")
+    pulse_high = _limit("High pulse", 60, 220, "Beats per minute. Alerts at this or above.")
+    systolic_low = _limit("Low systolic BP", 50, 140, "In mmHg. Alerts at this or below.")
+    systolic_high = _limit("High systolic BP", 100, 260, "In mmHg. Alerts at this or above.")
+    temperature_low = _temperature("Low temperature", 32, 37, "In °C. Alerts at this or below.")
+    temperature_high = _temperature("High temperature", 37, 42, "In °C. Alerts at this or above.")
 
     updated_at = models.DateTimeField(auto_now=True)
     updated_by = _actor()
@@ -278,6 +291,8 @@ class Channel(models.Model):
     enabled = models.BooleanField(default=True)
     # Why the last message or test reached nobody, or empty if it did.
     last_error = models.CharField(max_length=200, blank=True)
+    # Whether a test has been sent to its present target.
+    tested = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["name", "pk"]

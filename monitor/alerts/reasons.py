@@ -27,6 +27,11 @@ def _signs(standing: Standing) -> Iterator[Reason]:
     past_limit = standing.rates_past_limit
     if standing.beyond_limits and rate.shown and not rate.recent:
         past_limit = [rate.shown]
+    if standing.limits.on_signs:
+        others = (value for part in assessment.parts for value in part.standing)
+        past_limit = [*past_limit, *(one for one in others if standing.limits.passed_by(one.name, one.value))]
+    for alert in standing.alerts:
+        yield from (Reason(words, news2.RED) for words in alert.evidence.get("warnings", ()))
     for value in dict.fromkeys([*assessment.values, *past_limit, *assessment.lingering]):
         if weight := news2.RED if value in past_limit else value.weight:
             yield Reason(value.brief + _age(standing, value), weight)

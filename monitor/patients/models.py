@@ -14,6 +14,7 @@ class Ward(models.Model):
     timezone = models.CharField("time zone", max_length=64, default="UTC")
     method = models.CharField(max_length=64, default="auto")
     phone = models.CharField(max_length=40, blank=True)
+    emergency_phone = models.CharField("emergency number", max_length=40, blank=True)
 
     class Meta:
         ordering = ["name"]
@@ -63,10 +64,26 @@ class User(auth.AbstractUser):
         return self.role in (Role.NURSE, Role.ADMIN)
 
 
+RECORD_FIELDS = (
+    "phone",
+    "address",
+    "next_of_kin",
+    "next_of_kin_phone",
+    "reason",
+    "allergies",
+    "resuscitation",
+)
+"""What a nurse needs to know of a patient before ringing them."""
+
+
 class Patient(models.Model):
     class Scale(models.IntegerChoices):
         ONE = 1, "Scale 1"
         TWO = 2, "Scale 2"
+
+    class Resuscitation(models.TextChoices):
+        FOR_CPR = "for_cpr", "For CPR"
+        DNACPR = "dnacpr", "Do not attempt CPR"
 
     mrn = models.CharField("record number", max_length=64, unique=True)
     name = models.CharField(max_length=200)
@@ -80,6 +97,16 @@ class Patient(models.Model):
     bed = models.OneToOneField(Bed, models.SET_NULL, null=True, blank=True, related_name="patient")
     admitted_at = models.DateTimeField(default=now)
     discharged_at = models.DateTimeField(null=True, blank=True)
+
+    # Blank means not recorded, never "none".
+    phone = models.CharField(max_length=40, blank=True)
+    address = models.CharField(max_length=300, blank=True)
+    next_of_kin = models.CharField(max_length=200, blank=True)
+    next_of_kin_phone = models.CharField("next of kin’s phone", max_length=40, blank=True)
+    reason = models.CharField("reason for monitoring", max_length=300, blank=True)
+    allergies = models.CharField(max_length=300, blank=True)
+    resuscitation = models.CharField("resuscitation status", max_length=10, choices=Resuscitation, blank=True)
+    named_nurse = models.ForeignKey(User, models.SET_NULL, null=True, blank=True, related_name="+")
 
     def __str__(self) -> str:
         # No name here: this is what ends up in logs and tracebacks.

@@ -26,6 +26,7 @@ INSTALLED_APPS = [
     "monitor.vitals",
     "monitor.alerts",
     "monitor.live",
+    "monitor.care",
     "monitor.dashboard",
     "monitor.api",
     "monitor.demo",

@@ -48,6 +48,7 @@ def accept(
 
     size = sum(file.size for file in distinct)
     fresh = WatchSession(patient=patient, uploaded_by=user, fingerprint=fingerprint, size=size)
+    fresh.file_name = _named(distinct)
     try:
         storage.save_originals(fresh.folder, distinct)
         with jobs.locked(patient.pk):
@@ -89,7 +90,7 @@ def _register(
     if known:
         storage.remove_folder_on_commit(known.folder)
         # It keeps its first date, so a recording from the future is not believed just for coming again later.
-        known.folder, known.files_removed_at = fresh.folder, None
+        known.folder, known.sealed_name, known.files_removed_at = fresh.folder, fresh.sealed_name, None
     # An answer adds to earlier ones; the bare file starts afresh, which undoes a wrong answer.
     earlier = session.options if answers else {}
     session.options = {"timezone": session.patient.zone.key, **earlier, **answers}
@@ -125,6 +126,11 @@ def _identify(files: Sequence[File]) -> tuple[str, list[File]]:
         by_digest.setdefault(digest.digest(), file)
     digests = sorted(by_digest)
     return hashlib.sha256(b"".join(digests)).hexdigest(), [by_digest[digest] for digest in digests]
+
+
+def _named(files: Sequence[File]) -> str:
+    largest = storage.safe_name(max(files, key=lambda file: file.size).name)
+    return largest if len(files) == 1 else f"{largest} and {len(files) - 1} more"
 
 
 def _discard_unless_registered(folder: str) -> None:

@@ -2,13 +2,17 @@
 
 import uuid
 
+from cryptography.fernet import InvalidToken
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
+from monitor.patients.cipher import cipher
 from monitor.uploads.fields import QuantilesField
 from rrcore.reading import TRUSTED
+
+_FILE_NAMES = "monitor.uploads.file_name"
 
 
 def random_key() -> str:
@@ -16,7 +20,7 @@ def random_key() -> str:
 
 
 class WatchSession(models.Model):
-    """One upload. File names often hold a serial or a person's name, so they stay with the files."""
+    """One upload."""
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -31,6 +35,8 @@ class WatchSession(models.Model):
     folder = models.CharField(max_length=32, default=random_key)
     size = models.BigIntegerField(default=0)
     files_removed_at = models.DateTimeField(null=True)
+    # File names often hold a serial or a person's name, so this is encrypted, and goes with the files.
+    sealed_name = models.TextField(blank=True)
     # Keyword arguments for rrcore.read.
     options = models.JSONField(default=dict)
 
@@ -71,6 +77,18 @@ class WatchSession(models.Model):
 
     def __str__(self) -> str:
         return f"Upload {self.pk}"
+
+    @property
+    def file_name(self) -> str:
+        """Empty once the files are gone, or under another secret key."""
+        try:
+            return cipher(_FILE_NAMES).decrypt(self.sealed_name.encode()).decode()
+        except InvalidToken:
+            return ""
+
+    @file_name.setter
+    def file_name(self, name: str) -> None:
+        self.sealed_name = cipher(_FILE_NAMES).encrypt(name.encode()).decode()
 
     @property
     def in_progress(self) -> bool:

@@ -24,7 +24,7 @@ def remove_files(session: WatchSession) -> bool:
     """Remove a session's originals and signals. Its readings stay. False if a worker needs them."""
     with jobs.locked(session.patient_id):
         idle = WatchSession.objects.filter(pk=session.pk, folder=session.folder, jobs=None)
-        if not idle.update(files_removed_at=timezone.now(), question={}):
+        if not idle.update(files_removed_at=timezone.now(), question={}, sealed_name=""):
             return False
     storage.remove_folder(session.folder)
     return True

@@ -20,7 +20,7 @@ def withdraw(session: WatchSession, user: User, reason: str) -> None:
     with jobs.locked(session.patient_id):
         standing = WatchSession.objects.filter(pk=session.pk, withdrawn_at=None)
         failed = {"status": WatchSession.Status.FAILED, "error": WITHDRAWN, "question": {}, "notes": []}
-        if not standing.update(withdrawn_at=now, files_removed_at=now, **failed):
+        if not standing.update(withdrawn_at=now, files_removed_at=now, sealed_name="", **failed):
             return
         session.jobs.all().delete()
         jobs.finish_at(session, now)

@@ -1,8 +1,9 @@
-"""One alert for each spell of a raised NEWS2 score or, where NEWS2 does not apply, of a dangerous value.
+"""One alert for each spell of a raised NEWS2 score, a dangerous value or a value past its limit.
 
 Anybody's values can begin a spell. One that a person's value helped to begin ends only on a nurse's.
 """
 
+from copy import deepcopy
 from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
@@ -12,16 +13,17 @@ from monitor.alerts.concerns import Concern, concern_of
 from monitor.alerts.models import Alert
 from monitor.alerts.rules.kinds import Kind, has_worsened
 from monitor.alerts.rules.limits import Limits
+from monitor.alerts.rules.sign_limits import SIGN_LIMITS
 from monitor.alerts.rules.timing import is_old
 from monitor.alerts.rules.tracking import RECOVERY_MINUTES
 from monitor.patients.models import Patient
 from monitor.vitals.assessment import RECENT, Assessment, assessment_at
 from monitor.vitals.models import Observation
 from monitor.vitals.precedence import Origin
-from monitor.vitals.signs import steps_worse
+from monitor.vitals.signs import SIGNS, steps_worse
 from rrcore import news2
 
-KINDS = (Kind.NEWS2, Kind.DANGER)
+KINDS = (Kind.NEWS2, Kind.DANGER, Kind.SIGN_LIMIT)
 # How many later observations are searched for the end of a spell that is known late.
 MOST_SEARCHED = 24
 
@@ -147,6 +149,7 @@ def _rebuild(alert: Alert, limits: Limits, now: datetime, why_withdrawn: str) ->
         alert.evidence["outcome"] = outcome
     told = alert.announced.get("red", {})
     alert.announced["red"] = {name: value for name, value in told.items() if name in alert.evidence["red"]}
+    alert.announced["breaches"] = deepcopy(alert.evidence.get("breaches", {}))
     if alert.severity > severity and alert.ended_at is None:
         lifecycle.reopen(alert, now, "It is worse than it seemed.")
     else:
@@ -169,6 +172,11 @@ def _take_in(alert: Alert, concern: Concern, *, must_show: bool = False) -> None
         evidence["parts"] = [[value.label, value.attributed, value.weight] for value in concern.values]
     alert.last_seen_at = max(alert.last_seen_at, concern.seen_at)
     evidence["red"] = evidence.get("red", {}) | concern.red
+    if concern.breaches:
+        evidence["breaches"] = evidence.get("breaches", {}) | {
+            name: {"value": value.value, "limit": limit, "sign": value.label, "text": value.attributed}
+            for name, (value, limit) in concern.breaches.items()
+        }
     evidence["entry"] = max(evidence.get("entry", 0), concern.entry)
     evidence["taken"] = evidence.get("taken", {}) | {one.name: one.time.isoformat() for one in concern.taken}
     evidence["measured"] = evidence.get("measured", {}) | concern.measured
@@ -178,12 +186,27 @@ def _has_worsened(alert: Alert, concern: Concern) -> bool:
     """Any worse value from a person is news. A machine's wander, and must be clearly worse."""
     if concern.severity > alert.severity or has_worsened(concern.kind, alert.announced_peak, concern.total):
         return True
+    if alert.kind == Kind.SIGN_LIMIT != concern.kind:
+        return True
     if concern.entry > alert.evidence.get("entry", 0) and concern.total > (alert.announced_peak or 0):
         return True
     told, taken = alert.announced.get("red", {}), {value.name: value.value for value in concern.taken}
     for name, value in concern.red.items():
         steps = steps_worse(name, value, told[name]) if name in told else None
         if steps is None or steps >= 1 or (steps > 0 and taken.get(name) == value):
+            return True
+    return _is_further_past(alert, concern)
+
+
+def _is_further_past(alert: Alert, concern: Concern) -> bool:
+    told = alert.announced.get("breaches", {})
+    for name, (value, _) in concern.breaches.items():
+        if name not in told:
+            return True
+        limit, sign = SIGN_LIMITS[name], SIGNS[value.name]
+        further = round(limit.excess(value.value, told[name]["value"]), 6)
+        step = sign.step_up if limit.side > 0 else sign.step_down
+        if further >= step or (further > 0 and value.origin.is_person):
             return True
     return False
 
@@ -223,7 +246,7 @@ def _recovered_at(alert: Alert, assessment: Assessment) -> datetime | None:
         )
         if not all_retaken or observed_at <= alert.last_seen_at:
             return None
-        if not assessment.not_applicable:
+        if not assessment.not_applicable and alert.kind != Kind.SIGN_LIMIT:
             return None if assessment.total is None else observed_at
         if not measured:
             return observed_at

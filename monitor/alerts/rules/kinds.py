@@ -12,6 +12,9 @@ class Kind(StrEnum):
     STALE = "stale"
     COUNT_BY_HAND = "count_by_hand"
     DANGER = "danger"
+    SIGN_LIMIT = "sign_limit"
+    CHECK_IN = "check_in"
+    MISSED_CHECK_IN = "missed_check_in"
     SAME_RECORDING = "same_recording"
     SAMPLING_RATE = "sampling_rate"
 
@@ -24,7 +27,7 @@ class Kind(StrEnum):
         """The kinds whose snooze holds back a new alert of this kind."""
         upwards = (Kind.RR_HIGH, Kind.RR_RISE)
         # The next of these may be about another sign altogether.
-        if self in (Kind.NEWS2, Kind.DANGER):
+        if self in (Kind.NEWS2, Kind.DANGER, Kind.SIGN_LIMIT, Kind.CHECK_IN, Kind.MISSED_CHECK_IN):
             return ()
         return upwards if self in upwards else (self,)
 
@@ -43,6 +46,9 @@ _LABELS = {
     Kind.STALE: "No recent reading",
     Kind.COUNT_BY_HAND: "Please count by hand",
     Kind.DANGER: "Dangerous vital sign",
+    Kind.SIGN_LIMIT: "Vital sign past its limit",
+    Kind.CHECK_IN: "Patient feels unwell",
+    Kind.MISSED_CHECK_IN: "Missed check-in",
     Kind.SAME_RECORDING: "Recording may be somebody else’s",
     Kind.SAMPLING_RATE: "Recording does not fit the pulse",
 }
@@ -56,7 +62,7 @@ class Severity(IntEnum):
 
 
 # The change in the peak, since the ward was last told, that is worth telling it again.
-_WORSENING = {Kind.RR_HIGH: 5, Kind.RR_LOW: -2, Kind.NEWS2: 2, Kind.DANGER: 2}
+_WORSENING = {Kind.RR_HIGH: 5, Kind.RR_LOW: -2, Kind.NEWS2: 2, Kind.DANGER: 2, Kind.SIGN_LIMIT: 2}
 
 
 def has_worsened(kind: Kind, announced: int | None, peak: int | None) -> bool:

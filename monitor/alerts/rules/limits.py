@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from datetime import timedelta
+from functools import cached_property
 from typing import Any
 
+from monitor.alerts.rules.sign_limits import SIGN_LIMITS
 from rrcore.reading import TRUSTED
 
 # How far inside its limit a rate must come back before an episode ends.
@@ -24,6 +26,13 @@ class Limits:
     news2_total: int = 5
     stale_minutes: int = 240
     escalate_minutes: int = 15
+    spo2_low: int | None = None
+    pulse_low: int | None = None
+    pulse_high: int | None = None
+    systolic_low: int | None = None
+    systolic_high: int | None = None
+    temperature_low: float | None = None
+    temperature_high: float | None = None
 
     @property
     def stale_after(self) -> timedelta:
@@ -35,6 +44,18 @@ class Limits:
 
     def is_past(self, rr: int) -> bool:
         return not self.rr_low < rr < self.rr_high
+
+    @cached_property
+    def on_signs(self) -> dict[str, float]:
+        """Those of `SIGN_LIMITS` that are set."""
+        return {name: limit for name in SIGN_LIMITS if (limit := getattr(self, name)) is not None}
+
+    def passed_by(self, sign: str, value: Any) -> str | None:
+        """Which of `SIGN_LIMITS` a value is at or past, if any."""
+        for name, limit in self.on_signs.items():
+            if SIGN_LIMITS[name].sign == sign and SIGN_LIMITS[name].excess(value, limit) >= 0:
+                return name
+        return None
 
     def overridden(self, *levels: Mapping[str, Any]) -> "Limits":
         """These limits under each level in turn. None inherits."""
@@ -53,6 +74,10 @@ class Limits:
                 f"Staleness ({self.stale_minutes} min) must be longer than persistence "
                 f"({self.persistence_minutes} min), or a breach would be old before it could alert."
             )
+        for sign in ("pulse", "systolic", "temperature"):
+            low, high = self.on_signs.get(f"{sign}_low"), self.on_signs.get(f"{sign}_high")
+            if low is not None and high is not None and low >= high:
+                return f"The high {sign} limit ({high}) must be above the low one ({low})."
         return None
 
 

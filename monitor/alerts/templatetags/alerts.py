@@ -5,7 +5,10 @@ from django import template
 from monitor.accounts.second_factor import OPEN_WHILE_ENROLLING
 from monitor.alerts import coverage
 from monitor.alerts.alarm import Alarm, alarm_of
+from monitor.alerts.rules.limits import Limits
+from monitor.alerts.rules.sign_limits import SIGN_LIMITS
 from monitor.patients.access import wards_for
+from monitor.vitals import signs
 
 register = template.Library()
 
@@ -21,6 +24,17 @@ def current_alarm(context: template.Context) -> Alarm | None:
     if not (request and view and getattr(getattr(request, "user", None), "is_ward_staff", False)):
         return None
     return None if view.view_name in OPEN_WHILE_ENROLLING else alarm_of(wards_for(request.user))
+
+
+@register.filter
+def sign_limits(limits: Limits, own: dict[str, Any] | None = None) -> list[tuple[str, bool]]:
+    """Each in words, such as "SpO2 ≤ 92", and whether it is among the values that are set at this level."""
+    found = []
+    for name, limit in limits.on_signs.items():
+        sign, side = SIGN_LIMITS[name]
+        words = signs.brief(sign, limit).replace(" ", " ≥ " if side > 0 else " ≤ ")
+        found.append((words, bool(own and own.get(name))))
+    return found
 
 
 @register.inclusion_tag("alerts/_coverage.html")

@@ -31,9 +31,12 @@ def overview(request: SignedInRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def edit(request: SignedInRequest, pk: int | None = None) -> HttpResponse:
     channel = None if pk is None else get_object_or_404(Channel, pk=pk)
+    tested_target = channel and channel.target
     form = ChannelForm(request.POST if request.method == "POST" else None, instance=channel)
     if not form.is_valid():
         return render(request, "alerts/channel_form.html", {"form": form, "channel": channel})
+    if form.instance.target != tested_target:
+        form.instance.tested = False
     saved = form.save()
     if channel:
         audit.record(request.user, "changed channel", detail=f"{saved}: {', '.join(form.changed_data)}")
@@ -60,6 +63,7 @@ def send_test(request: SignedInRequest, pk: int) -> HttpResponse:
         messages.error(request, f"The test to {channel} failed. {error}")
     else:
         note_outcome(channel, None)
+        Channel.objects.filter(pk=pk).update(tested=True)
         messages.success(
             request, f"A test was sent to {channel}. Check that it arrived and that its link opens."
         )

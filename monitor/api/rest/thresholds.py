@@ -27,6 +27,13 @@ class Limits(Body):
     news2_total: Whole | None = _limit("news2_total")
     stale_minutes: Whole | None = _limit("stale_minutes")
     escalate_minutes: Whole | None = _limit("escalate_minutes")
+    spo2_low: Whole | None = _limit("spo2_low")
+    pulse_low: Whole | None = _limit("pulse_low")
+    pulse_high: Whole | None = _limit("pulse_high")
+    systolic_low: Whole | None = _limit("systolic_low")
+    systolic_high: Whole | None = _limit("systolic_high")
+    temperature_low: Number | None = _limit("temperature_low")
+    temperature_high: Number | None = _limit("temperature_high")
 
 
 class ThresholdsOut(Schema):

@@ -36,9 +36,12 @@ class WardForm(forms.ModelForm):
 
     class Meta:
         model = Ward
-        fields = ["name", "phone", "timezone", "method"]
-        widgets = {"phone": forms.TelInput}
-        help_texts = {"phone": "Patients are told to call this number if they feel unwell."}
+        fields = ["name", "phone", "emergency_phone", "timezone", "method"]
+        widgets = {"phone": forms.TelInput, "emergency_phone": forms.TelInput}
+        help_texts = {
+            "phone": "Patients are told to call this number if they feel unwell.",
+            "emergency_phone": "What they are told to call in an emergency, such as 999, 112 or 911.",
+        }
 
 
 class NewWardForm(WardForm):

@@ -1,0 +1,124 @@
+from datetime import timedelta
+
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils import timezone
+
+from monitor.accounts.encryption import EncryptedTextField
+from monitor.alerts.models import Channel
+from monitor.alerts.rules.kinds import Severity
+from monitor.patients.models import Patient
+from monitor.vitals.models import Observation
+
+
+class CheckIn(models.Model):
+    """How a patient says they are. What they measured is its observation. Blank or null is not answered."""
+
+    class Feeling(models.TextChoices):
+        BETTER = "better", "Better"
+        SAME = "same", "The same"
+        WORSE = "worse", "Worse"
+
+    class Breathless(models.TextChoices):
+        NO = "no", "No more than usual"
+        MORE = "more", "More than usual"
+        SEVERE = "severe", "So much that it is hard to speak"
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="check_ins", db_index=False)
+    time = models.DateTimeField(default=timezone.now)
+    entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    feeling = models.CharField(max_length=6, choices=Feeling, blank=True)
+    breathless = models.CharField(max_length=6, choices=Breathless, blank=True)
+    chest_pain = models.BooleanField(null=True, blank=True)
+    confusion = models.BooleanField(null=True, blank=True)
+    observation = models.OneToOneField(Observation, models.SET_NULL, null=True, related_name="check_in")
+
+    class Meta:
+        ordering = ["-time", "-pk"]
+        indexes = [models.Index(fields=["patient", "time"], name="check_in_patient_time")]
+
+    def __str__(self) -> str:
+        return f"Check-in {self.pk}"
+
+    @property
+    def warnings(self) -> dict[str, Severity]:
+        """The answers that call for a nurse, the gravest first."""
+        found = (
+            ("Chest pain", Severity.CRITICAL, self.chest_pain),
+            ("Too breathless to speak", Severity.CRITICAL, self.breathless == self.Breathless.SEVERE),
+            ("Confused or drowsy", Severity.CRITICAL, self.confusion),
+            ("More breathless", Severity.URGENT, self.breathless == self.Breathless.MORE),
+            ("Feels worse", Severity.URGENT, self.feeling == self.Feeling.WORSE),
+        )
+        return {words: severity for words, severity, is_so in found if is_so}
+
+
+class Schedule(models.Model):
+    """When a patient's check-ins are due, and how they are reminded."""
+
+    patient = models.OneToOneField(Patient, models.CASCADE, primary_key=True, related_name="schedule")
+    # Times of day as HH:MM, in order, on the patient's own clock.
+    times = models.JSONField()
+    grace_minutes = models.PositiveSmallIntegerField(
+        default=60, validators=[MinValueValidator(15), MaxValueValidator(240)]
+    )
+    remind_by = models.CharField(max_length=8, choices=Channel.Kind, blank=True)
+    # For email, empty means the address of their account.
+    remind_to = EncryptedTextField(blank=True)
+    reminder_error = models.CharField(max_length=200, blank=True)
+
+    # Of the check-in that is awaited. `remind_at` is null once its reminder has gone.
+    due_at = models.DateTimeField()
+    remind_at = models.DateTimeField(null=True, db_index=True)
+    missed_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"Check-in times of patient {self.pk}"
+
+    @property
+    def grace(self) -> timedelta:
+        return timedelta(minutes=self.grace_minutes)
+
+
+class NoteQuerySet(models.QuerySet["Note"]):
+    def standing(self) -> "NoteQuerySet":
+        return self.filter(struck_at=None)
+
+
+class Note(models.Model):
+    """What a nurse wrote or, with an outcome, a call. A mistaken one is struck out, never changed."""
+
+    class Outcome(models.TextChoices):
+        ADVICE = "advice", "Spoke: staying at home, with advice"
+        VISIT = "visit", "Spoke: visit arranged"
+        DOCTOR = "doctor", "Spoke: doctor asked to review"
+        HOSPITAL = "hospital", "Spoke: ambulance or hospital"
+        MESSAGE = "message", "No answer: left a message"
+        NO_ANSWER = "no_answer", "No answer"
+
+    UNANSWERED = (Outcome.MESSAGE, Outcome.NO_ANSWER)
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="notes", db_index=False)
+    time = models.DateTimeField(default=timezone.now)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    outcome = models.CharField(max_length=10, choices=Outcome, blank=True)
+    text = models.TextField(blank=True)
+    struck_at = models.DateTimeField(null=True, blank=True)
+    struck_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+"
+    )
+    struck_reason = models.CharField(max_length=200, blank=True)
+
+    objects = NoteQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-time", "-pk"]
+        indexes = [models.Index(fields=["patient", "time", "id"], name="note_patient_time")]
+
+    def __str__(self) -> str:
+        return f"{'Call' if self.outcome else 'Note'} {self.pk}"
+
+    @property
+    def was_answered(self) -> bool:
+        return bool(self.outcome) and self.outcome not in self.UNANSWERED
