@@ -62,6 +62,8 @@ def concern_of(assessment: Assessment, limits: Limits) -> Concern | None:
     by_people = [value for part in assessment.parts for value in part.standing if value.origin.is_person]
     values = [value for value in assessment.values if value.weight and (by_people or not _is_fleeting(value))]
     taken = [value for value in by_people if value.weight or limits.passed_by(value.name, value.value)]
+    # Breathing that exercise explains adds to what a person found wrong, and to nothing else.
+    values = [value for value in values if taken or not value.exerting]
     # A rate past a limit has alerts of its own, which also judge whether a machine's has lasted.
     counts = [value for value in taken if value.name == "rr" and not limits.is_past(value.value)]
     reds = [*counts, *(value for value in values if value.name != "rr")]

@@ -7,6 +7,8 @@ from monitor.alerts.rules.kinds import Kind
 
 Evidence = Mapping[str, Any]
 
+_CLEARLY_WORSE = 5
+
 
 def describe(kind: Kind, evidence: Evidence) -> str:
     if not evidence:
@@ -36,15 +38,38 @@ def _basis(evidence: Evidence) -> str:
         parts.append(f"{_count(minutes, 'trusted minute')} (mean confidence {evidence['confidence']:.0%})")
     if counts := evidence["counts"]:
         parts.append(f"{_count(counts, 'count')} by hand")
-    return " and ".join(parts)
+    weak = f", and probably in {evidence['weak']} more on a weak signal" if "weak" in evidence else ""
+    return " and ".join(parts) + weak
+
+
+def _breach(evidence: Evidence, reach: str, side: str) -> str:
+    said = []
+    if "about" in evidence:
+        about, peak = evidence["about"], evidence["peak"]
+        worst = f" and {peak} at worst" if abs(peak - about) >= _CLEARLY_WORSE else ""
+        minutes = _count(evidence["minutes"] + evidence["weak"], "minute")
+        said.append(f"About {about}/min for {minutes}{worst}, on a weak signal.")
+    elif evidence["peak"] is not None:
+        said.append(
+            f"{reach} to {evidence['peak']}/min; {evidence['limit']} or {side} in {_basis(evidence)}."
+        )
+    if "paused" in evidence:
+        said.append(f"Breathing seemed to pause for long in {_count(evidence['paused'], 'minute')}.")
+    if "exertion" in evidence:
+        said.append(_EXERTION[evidence["exertion"]])
+    if "paused" in evidence:
+        said.append("Check that they can be roused, and count for a full minute.")
+    elif "about" in evidence and "outcome" not in evidence:
+        said.append("Count by hand.")
+    return " ".join(said)
 
 
 def _high(evidence: Evidence) -> str:
-    return f"Up to {evidence['peak']}/min; {evidence['limit']} or more in {_basis(evidence)}."
+    return _breach(evidence, "Up", "more")
 
 
 def _low(evidence: Evidence) -> str:
-    return f"Down to {evidence['peak']}/min; {evidence['limit']} or less in {_basis(evidence)}."
+    return _breach(evidence, "Down", "less")
 
 
 def _rise(evidence: Evidence) -> str:
@@ -128,6 +153,12 @@ _DESCRIBERS: dict[Kind, Callable[[Evidence], str]] = {
     Kind.MISSED_CHECK_IN: _missed_check_in,
     Kind.SAME_RECORDING: _same_recording,
     Kind.SAMPLING_RATE: _sampling_rate,
+}
+
+_EXERTION = {
+    "only": "It was during or just after vigorous movement, and has not been seen to last at rest.",
+    "mostly": "Most of it was during or just after vigorous movement.",
+    "outlasted": "There was vigorous movement too, but it also lasted at rest.",
 }
 
 _OUTCOMES = {

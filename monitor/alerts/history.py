@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 from functools import cache
 
 from monitor.alerts.rules.episodes import Baseline
-from monitor.alerts.rules.samples import Sample
+from monitor.alerts.rules.samples import Measured, Sample, samples_from
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
 from monitor.vitals.baseline import History
@@ -16,20 +16,17 @@ ALERTING_SOURCES = (Reading.Source.PPG, Reading.Source.SPOT)
 
 
 def samples_of(patient: Patient, since: datetime, until: datetime) -> list[Sample]:
-    readings = patient.readings.filter(
-        time__range=(since, until), source__in=ALERTING_SOURCES, rr__isnull=False
-    )
+    readings = patient.readings.filter(time__range=(since, until), source__in=ALERTING_SOURCES)
     counts = patient.observations.filter(taken_at__range=(since, until), rr__isnull=False, struck_at=None)
-    rows = readings.order_by("time", "source").values_list("time", "rr", "low", "high", "confidence")
+    rows = readings.order_by("time", "source").values_list(*Measured._fields)
     samples = [
         Sample.counted(one.taken_at, one.rr or 0)._replace(reassures=one.origin == Origin.HAND)
         for one in counts.order_by("pk")
     ]
     in_dispute = disputes(patient, until)
-    for time, rr, *rest in rows:
-        sample = Sample.read(time, rr or 0, *rest)
+    for sample in samples_from([Measured._make(row) for row in rows]):
         origin = Origin.DEVICE if sample.from_device else Origin.WATCH
-        samples.append(sample._replace(reassures=False) if in_dispute(origin, time) else sample)
+        samples.append(sample._replace(reassures=False) if in_dispute(origin, sample.time) else sample)
     return sorted(samples, key=lambda sample: sample.time)
 
 

@@ -58,7 +58,7 @@ class Threshold(models.Model):
         null=True,
         blank=True,
         validators=[MinValueValidator(0.5), MaxValueValidator(0.99)],
-        help_text="A less certain minute neither opens nor closes an alert.",
+        help_text="A less certain minute closes no alert, and opens one only with others.",
     )
     rise = _limit("Rise over baseline", 4, 20, "Breaths per minute above the patient's own baseline.")
     news2_total = _limit("NEWS2 total", 1, 7, "Alerts at this total or above. A red score always alerts.")

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from monitor.alerts.evidence import duration
+from monitor.alerts.rules.kinds import Severity
 from monitor.alerts.triage import Standing, State
+from monitor.vitals import exertion
 from monitor.vitals.latest import DISPUTED
 from monitor.vitals.precedence import Value
 from rrcore import news2
@@ -24,6 +26,12 @@ def reasons(standing: Standing) -> list[Reason]:
 
 def _signs(standing: Standing) -> Iterator[Reason]:
     assessment, rate = standing.assessment, standing.assessment.rr
+    for alert in standing.inferred:
+        weight = news2.RED if alert.severity >= Severity.URGENT else 2
+        if "paused" in alert.evidence:
+            yield Reason("Pauses in breathing", weight)
+        if "about" in alert.evidence:
+            yield Reason(f"RR about {alert.evidence['lately']}", weight)
     past_limit = standing.rates_past_limit
     if standing.beyond_limits and rate.shown and not rate.recent:
         past_limit = [rate.shown]
@@ -45,12 +53,16 @@ def _age(standing: Standing, value: Value) -> str:
 
 def _remarks(standing: Standing) -> Iterator[str]:
     assessment = standing.assessment
-    if standing.rates_past_limit and standing.state != State.URGENT:
+    if any(value.exerting and value.weight for value in assessment.values) or any(
+        alert.is_live and alert.evidence.get("exertion") == "only" for alert in standing.alerts
+    ):
+        yield exertion.REMARK
+    elif standing.rates_past_limit and standing.state != State.URGENT:
         yield "Past the limit, but not for long yet: count by hand"
     for dispute in standing.disputes:
         again = "" if assessment.is_recent(dispute) else ": count again"
         yield f"Count {dispute.counted} and {dispute.origin} {dispute.measured} disagree{again}"
-    if assessment.rr.recent and assessment.rr.caveat not in ("", DISPUTED):
+    if assessment.rr.recent and not standing.suspected and assessment.rr.caveat not in ("", DISPUTED):
         yield assessment.rr.caveat
     if standing.awaits_answer:
         yield "An upload waits for an answer"

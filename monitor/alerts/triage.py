@@ -19,6 +19,7 @@ from monitor.alerts.models import Alert
 from monitor.alerts.review import rates
 from monitor.alerts.rules.kinds import Kind, Severity
 from monitor.alerts.rules.limits import Limits
+from monitor.alerts.rules.samples import MINUTE
 from monitor.alerts.thresholds import limits_for
 from monitor.patients.beds import natural_order
 from monitor.patients.models import Patient
@@ -110,6 +111,25 @@ class Standing:
         return [value for value in self.assessment.rr.standing if self.limits.is_past(value.value)]
 
     @cached_property
+    def inferred(self) -> list[Alert]:
+        """The alerts, answered or not, that rest on doubtful minutes or pauses in the last hour."""
+        return [
+            alert
+            for alert in (*self.alerts, *self.dismissed)
+            if alert.evidence.keys() & {"about", "paused"}
+            and alert.is_live
+            and self.assessment.now - alert.last_seen_at <= RECENT
+        ]
+
+    @cached_property
+    def suspected(self) -> Alert | None:
+        """The one of them that says more of the present than the last usable rate does."""
+        current = self.assessment.current
+        return next(
+            (one for one in self.inferred if not current or current.time + MINUTE < one.last_seen_at), None
+        )
+
+    @cached_property
     def severity(self) -> int:
         """The gravest thing that is known to hold now, on the scale of alerts."""
         found = [alert.severity for alert in self.alerts if alert.is_urgent or _is_finding(alert)]
@@ -160,6 +180,7 @@ class Standing:
             return State.URGENT
         if (
             any(not Kind(alert.kind).is_silence for alert in self.alerts)
+            or self.inferred
             or self.gravity
             or self.beyond_limits
             or self.rates_past_limit

@@ -11,6 +11,7 @@ from monitor.alerts.reasons import reasons
 from monitor.alerts.triage import Standing
 from monitor.dashboard import wording
 from monitor.dashboard.sparkline import Sparkline
+from monitor.vitals.latest import THIN
 from monitor.vitals.precedence import Origin
 
 _NEWS2_BANDS = (
@@ -32,6 +33,9 @@ def why(standing: Standing) -> SafeString:
 
 def rate(standing: Standing) -> SafeString:
     assessment, current = standing.assessment, standing.assessment.current
+    if alert := standing.suspected:
+        about, age = alert.evidence.get("lately"), wording.ago(alert.last_seen_at, assessment.now)
+        return _rate(f"~{about}" if about else "?", alert.tone, "Weak signal" if about else "Pauses", age)
     if current is None:
         return _rate("–", "unknown", "No trusted rate", "")
     age, score, beyond = (
@@ -52,6 +56,8 @@ def rate(standing: Standing) -> SafeString:
 
 def trust(standing: Standing) -> SafeString:
     current, rate = standing.assessment.current, standing.assessment.rr
+    if standing.suspected:
+        return SafeString('<b>Doubtful</b><span class="detail">Count by hand</span>')
     if current and current.origin.is_person:
         beside = "".join(
             f'<span class="detail">{value.origin.value.capitalize()}: {value.value}</span>'
@@ -66,7 +72,7 @@ def trust(standing: Standing) -> SafeString:
         return SafeString('<span class="muted">No data</span>')
     if current.origin == Origin.DEVICE:
         return SafeString('Not known<span class="detail">Device’s own value</span>')
-    if rate.caveat:
+    if rate.caveat not in ("", THIN):
         return SafeString('<b>Unconfirmed</b><span class="detail">Check by hand</span>')
     word = wording.confidence(current.confidence)
     word = f"Was {word.lower()}" if standing.stale else word

@@ -17,7 +17,7 @@ GROUPS = {
     "all": Group("All", lambda standing: True),
     "urgent": Group("Urgent", lambda standing: standing.state == State.URGENT),
     "review": Group("Review", lambda standing: standing.state == State.REVIEW),
-    "stale": Group("No recent rate", lambda standing: standing.stale),
+    "stale": Group("No recent rate", lambda standing: standing.stale and not standing.suspected),
     "alerts": Group("To acknowledge", lambda standing: bool(standing.unacknowledged)),
     "due": Group("Obs due", lambda standing: standing.due),
 }

@@ -1,8 +1,7 @@
 """The latest measurements of many patients, in two queries that only touch the ends of indexes."""
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta
-from statistics import median, median_high, median_low
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.db.models import JSONField, OuterRef, QuerySet, Subquery
@@ -16,12 +15,12 @@ from monitor.vitals.models import DEVICE_MEASUREMENTS, MEASUREMENTS, CountCheck,
 from monitor.vitals.precedence import Origin, Value
 from monitor.vitals.prepared import PreparedQuery
 from monitor.vitals.signs import FIELDS, SIGNS
+from monitor.vitals.window import CONTEXT_MINUTES, WINDOW, WINDOW_MINUTES, Row, Window
 from rrcore import news2
+from rrcore.reading import TRUSTED
 
-WINDOW_MINUTES = 10
 _READING_FIELDS = ("id", "time", "rr", "confidence", "agreement", "csr", "pulse")
-# The signs that a reading can hold.
-_MACHINE_SIGNS = ("rr", "pulse")
+_CONTEXT_FIELDS = ("time", "rr", "motion", "reason")
 # By the name of its column, each sign that an observation of each origin can hold.
 _ENTERED = {
     f"{origin}_{field}": (name, field, origin)
@@ -34,6 +33,8 @@ DISPUTED = "A count disagreed with it"
 UNKNOWN_ACCURACY = "A device’s own rate, of unknown accuracy"
 UNCHECKED = "A device’s own value, of unknown accuracy"
 GIVEN_RATE = "Rests on a sampling rate that no pulse by hand confirms"
+THIN = "Few trusted minutes bear it out"
+OVERTAKEN = "Newer, doubtful minutes look worse"
 
 
 class Dispute(NamedTuple):
@@ -43,36 +44,6 @@ class Dispute(NamedTuple):
     time: datetime
     counted: int
     measured: int
-
-
-class Window(NamedTuple):
-    """The usable readings of one origin in the 10 minutes up to its latest, newest first."""
-
-    origin: Origin
-    rows: list[dict[str, Any]]
-
-    def median(self, field: str) -> float | None:
-        values = [row[field] for row in self.rows if row[field] is not None]
-        # Rounding drops the float error of a mean of two, which could move 24.5 below its band edge.
-        return round(median(values), 9) if values else None
-
-    @property
-    def given_fs(self) -> float | None:
-        """The sampling rate that the newest rests on, if somebody gave it in answer to a question."""
-        return float(self.rows[0]["given_fs"]) if self.rows and self.rows[0]["given_fs"] else None
-
-    def value(self, name: str, caveat: str) -> Value | None:
-        if (middle := self.median(name)) is None:
-            return None
-        rows = [row for row in self.rows if row[name] is not None]
-        low, high = (pick(row[name] for row in rows) for pick in (median_low, median_high))
-        if low < SIGNS[name].usual < high:
-            # The mean of a slow half and a fast half would be a normal value that was never measured.
-            scores = {one: news2.score(**{FIELDS[name]: one}).lower_bound for one in (high, low)}
-            middle = max(scores, key=scores.__getitem__) if all(scores.values()) else middle
-        return Value(
-            name, news2.round_rate(middle), rows[0]["time"], self.origin, rows[0]["id"], len(rows), caveat
-        )
 
 
 class Latest(NamedTuple):
@@ -116,6 +87,7 @@ def _columns(now: datetime) -> dict[str, Any]:
     machines, taken = usable_readings(), _observations_up_to(now).values("pk")
     return {
         **{origin.value: _last_readings(readings, now) for origin, readings in machines.items()},
+        "context": _last_minutes(now),
         **{f"{origin}_check": _last_check(origin, now) for origin in machines},
         **{
             column: Subquery(taken.filter(origin=origin.value, **{f"{field}__isnull": False})[:1])
@@ -154,6 +126,12 @@ def _last_readings(readings: QuerySet[Reading], now: datetime) -> Subquery:
     return _JsonList(_newest_first(readings, now).values(item=item)[:WINDOW_MINUTES])
 
 
+def _last_minutes(now: datetime) -> Subquery:
+    minutes = _newest_first(Reading.objects.filter(source=Reading.Source.PPG), now)
+    item = JSONObject(**{field: field for field in _CONTEXT_FIELDS})
+    return _JsonList(minutes.values(item=item)[:CONTEXT_MINUTES])
+
+
 def _last_check(origin: Origin, now: datetime) -> Subquery:
     checks = _newest_first(CountCheck.objects.filter(origin=origin), now).order_by("-time", "-observation_id")
     item = JSONObject(time="time", counted="counted", measured="measured")
@@ -169,32 +147,40 @@ def _combined(row: dict[str, Any], observations: dict[int, Any]) -> Latest:
                 Value(name, taken[field], taken["taken_at"], origin, taken["id"], 1, caveat, entered=True)
             )
     windows = {origin: _window(origin, row[origin]) for origin in Origin if not origin.is_person}
+    if windows[Origin.WATCH].rows:
+        windows[Origin.WATCH] = windows[Origin.WATCH]._replace(context=_dated(row["context"] or []))
     disputes = {origin: _dispute(origin, row[f"{origin}_check"]) for origin in windows}
     pulse_taken = max(values["pulse"], key=lambda value: value.time, default=None)
     for origin, window in windows.items():
-        for name in _MACHINE_SIGNS:
-            if value := window.value(name, _caveat(name, window, disputes[origin], pulse_taken)):
-                values[name].append(value)
+        caveat = _caveat(window, disputes[origin], pulse_taken)
+        if pulse := window.value("pulse", caveat):
+            values["pulse"].append(pulse)
+        windows[origin] = window.since_change()
+        if rate := windows[origin].value("rr", caveat):
+            values["rr"].append(_qualified(rate, windows[origin]))
     return Latest(values, windows[Origin.WATCH], tuple(filter(None, disputes.values())))
 
 
-def _caveat(name: str, window: Window, dispute: Dispute | None, pulse_taken: Value | None) -> str:
+def _caveat(window: Window, dispute: Dispute | None, pulse_taken: Value | None) -> str:
     if dispute:
         return DISPUTED
-    if not _has_true_clock(window, pulse_taken):
-        return GIVEN_RATE
-    return UNKNOWN_ACCURACY if window.origin == Origin.DEVICE and name == "rr" else ""
+    return "" if _has_true_clock(window, pulse_taken) else GIVEN_RATE
+
+
+def _qualified(rate: Value, window: Window) -> Value:
+    if rate.origin == Origin.DEVICE:
+        return rate._replace(caveat=rate.caveat or UNKNOWN_ACCURACY)
+    is_thin = (window.confidence(rate.value) or 0) < TRUSTED
+    caveat = OVERTAKEN if window.is_overtaken(rate.value) else THIN if is_thin else ""
+    exerting = rate.value > SIGNS["rr"].usual and window.is_from_exertion()
+    return rate._replace(caveat=rate.caveat or caveat, exerting=exerting)
 
 
 def _has_true_clock(window: Window, pulse_taken: Value | None) -> bool:
     """Whether the file gave its sampling rate, or a pulse bears it out. One taken that hour decides."""
     if not window.given_fs:
         return True
-    if (
-        pulse_taken
-        and (pulse := window.value("pulse", ""))
-        and abs(pulse.time - pulse_taken.time) <= SAME_HOUR
-    ):
+    if pulse_taken and (pulse := window.value("pulse")) and abs(pulse.time - pulse_taken.time) <= SAME_HOUR:
         return fits(Pulse(pulse.time, pulse.value), Pulse(pulse_taken.time, pulse_taken.value))
     return window.rows[0]["verdict"] == Verdict.FITS
 
@@ -205,14 +191,16 @@ def _dispute(origin: Origin, check: dict[str, Any] | None) -> Dispute | None:
     return Dispute(origin, _time(check["time"]), check["counted"], news2.round_rate(check["measured"]))
 
 
-def _window(origin: Origin, rows: list[dict[str, Any]] | None) -> Window:
-    if not rows:
-        return Window(origin, [])
+def _window(origin: Origin, found: list[Row] | None) -> Window:
+    rows = _dated(found or [])
+    return Window(origin, [row for row in rows if rows[0]["time"] - row["time"] < WINDOW])
+
+
+def _dated(rows: list[Row]) -> list[Row]:
+    """Newest first."""
     for row in rows:
         row["time"] = _time(row["time"])
-    rows.sort(key=lambda row: row["time"], reverse=True)
-    opens = rows[0]["time"] - timedelta(minutes=WINDOW_MINUTES)
-    return Window(origin, [row for row in rows if row["time"] > opens])
+    return sorted(rows, key=lambda row: row["time"], reverse=True)
 
 
 def _time(text: str) -> datetime:

@@ -40,6 +40,7 @@ class Value(NamedTuple):
         score: Its NEWS2 sub-score, whether or not NEWS2 is for this patient.
         weight: How grave it is for this patient, from 0 to 3. Where NEWS2 applies, that is the sub-score.
         entered: Whether it is from an observation, and not from readings.
+        exerting: Whether it is a watch's rate from during or just after vigorous movement.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Value(NamedTuple):
     score: int | None = None
     weight: int = 0
     entered: bool = False
+    exerting: bool = False
 
     @property
     def label(self) -> str:

@@ -6,7 +6,8 @@ from django.db.models import Q, QuerySet
 
 from monitor.alerts import history, lifecycle
 from monitor.alerts.models import Alert
-from monitor.alerts.rules.episodes import Episode, bounds, could_breach, find_episodes
+from monitor.alerts.rules.bounds import bounds
+from monitor.alerts.rules.episodes import Episode, could_breach, find_episodes
 from monitor.alerts.rules.kinds import Kind, has_worsened
 from monitor.alerts.rules.limits import Limits
 from monitor.alerts.rules.timing import is_old
@@ -213,7 +214,7 @@ def _data_remains(alert: Alert) -> bool:
     readings = alert.patient.readings.filter(
         time__gte=alert.started_at, time__lt=alert.last_seen_at, source__in=history.ALERTING_SOURCES
     )
-    if alert.evidence.get("minutes") and readings.exists():
+    if any(map(alert.evidence.get, ("minutes", "weak", "paused"))) and readings.exists():
         return True
     past_limit = {"rr__gte" if alert.kind == Kind.RR_HIGH else "rr__lte": alert.evidence.get("limit", 0)}
     counts = _counts(alert.patient).filter(taken_at__range=(alert.started_at, alert.last_seen_at))

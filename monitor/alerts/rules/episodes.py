@@ -1,57 +1,29 @@
 """The episodes in a patient's respiratory rate. They depend on the samples alone, not on when they came."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cache
 from statistics import fmean, median, median_low
-from typing import Any, NamedTuple
+from typing import Any
 
+from monitor.alerts.rules.bounds import Bound, bounds
+from monitor.alerts.rules.inference import likely_beyond, repeated_pauses
 from monitor.alerts.rules.kinds import Kind, Severity
-from monitor.alerts.rules.limits import HIGH_MARGIN, LOW_MARGIN, Limits
+from monitor.alerts.rules.limits import HIGH_MARGIN, Limits
 from monitor.alerts.rules.samples import Sample
 from monitor.alerts.rules.tracking import LAPSE, Stretch, Verdict, stretches
 from rrcore.news2 import round_rate
 
 RISE_MINUTES = 30
-SEVERE_ABOVE = 10
-SEVERE_BELOW = 3
 # After a count by hand, the watch's doubts do not ask for another for this long.
 COUNT_HOLDS = timedelta(hours=1)
 # A device's own rate is the median of those in this long, as on the board.
 DEVICE_WINDOW = timedelta(minutes=10)
+# The worst rate on a weak signal is the worst median of this many minutes, since any one may be far out.
+WEAK_PEAK_MINUTES = 5
 
 Baseline = Callable[[datetime], float | None]
-
-
-class Bound(NamedTuple):
-    """A limit, with `sign` 1 if a breach lies above it and -1 if below."""
-
-    limit: int
-    sign: int
-    margin: int
-    severe: int | None = None
-
-    def excess(self, rr: int) -> int:
-        return self.sign * (rr - self.limit)
-
-    def is_beyond(self, sample: Sample) -> bool:
-        """Whether the sample's whole interval is."""
-        nearest = sample.low if self.sign > 0 else sample.high
-        return self.excess(sample.rr) >= 0 and self.excess(round_rate(nearest)) >= 0
-
-    def judge(self, rr: int) -> Verdict:
-        excess = self.excess(rr)
-        if excess >= 0:
-            return Verdict.SEVERE if self.severe and excess >= self.severe else Verdict.BREACH
-        return Verdict.CLEAR if excess <= -self.margin else Verdict.NEAR
-
-    def severity(self, peak: int) -> Severity:
-        return Severity.CRITICAL if self.judge(peak) is Verdict.SEVERE else Severity.URGENT
-
-    @property
-    def side(self) -> str:
-        return "fast" if self.sign > 0 else "slow"
 
 
 @dataclass
@@ -97,32 +69,40 @@ def find_episodes(
     return sorted([*upwards, *downwards, *rises, *doubts], key=lambda episode: episode.start)
 
 
-def bounds(limits: Limits) -> tuple[Bound, Bound]:
-    """The high and the low."""
-    return Bound(limits.rr_high, 1, HIGH_MARGIN, SEVERE_ABOVE), Bound(
-        limits.rr_low, -1, LOW_MARGIN, SEVERE_BELOW
-    )
-
-
 def could_breach(sample: Sample, limits: Limits, baseline: Baseline) -> bool:
     """False only if no episode can begin with this sample. Where all are so, a review is spared."""
-    if not (sample.from_device or sample.is_reliable(limits.min_confidence)):
+    if not (sample.from_device or sample.quantiles or sample.is_reliable(limits.min_confidence)):
         return any(bound.is_beyond(sample) for bound in bounds(limits))
     usual = baseline(sample.time)
     return limits.is_past(sample.rr) or (usual is not None and sample.rr >= round_rate(usual) + limits.rise)
 
 
-def _judge(sample: Sample, bound: Bound, limits: Limits) -> Verdict | None:
+def _judge(sample: Sample, bound: Bound, limits: Limits, inferred: set[datetime]) -> Verdict | None:
     if sample.is_reliable(limits.min_confidence):
         return bound.judge(sample.rr)
-    return Verdict.ECHO if sample.confidence is not None and bound.excess(sample.rr) >= 0 else None
+    if sample.confidence is None or bound.excess(sample.rr) < 0:
+        return None
+    return Verdict.INFERRED if sample.time in inferred else Verdict.ECHO
+
+
+def _stretches(bounded: Sequence[tuple[Sample, Bound]], limits: Limits) -> Iterator[Stretch]:
+    inferred = likely_beyond(bounded, limits)
+    inferred |= repeated_pauses((sample for sample, bound in bounded if bound.sign < 0), limits)
+    judged = ((sample, _judge(sample, bound, limits, inferred)) for sample, bound in bounded)
+    return stretches(judged, limits.persistence_minutes)
 
 
 def _beyond(kind: Kind, bound: Bound, samples: Sequence[Sample], limits: Limits) -> Iterator[Episode]:
-    judged = ((sample, _judge(sample, bound, limits)) for sample in samples)
-    for stretch in stretches(judged, limits.persistence_minutes):
-        evidence = _evidence(stretch, bound)
-        yield _episode(kind, bound.severity(evidence["peak"]), stretch, evidence)
+    for stretch in _stretches([(sample, bound) for sample in samples], limits):
+        evidence = _evidence(stretch, bound, limits)
+        severity = Severity.URGENT if evidence["peak"] is None else bound.severity(evidence["peak"])
+        if bound.sign > 0 and any(sample.exerting for sample in stretch.samples):
+            during = (one for one in samples if stretch.samples[0].time <= one.time <= stretch.last_seen)
+            at_rest = _stretches([(one, bound) for one in during if not one.exerting], limits)
+            peaks = [_evidence(each, bound, limits)["peak"] for each in at_rest]
+            severity = bound.severity(max(peaks)) if peaks else Severity.WARNING
+            evidence["exertion"] = "outlasted" if peaks else "only"
+        yield _episode(kind, severity, stretch, evidence)
 
 
 def _rises(samples: Sequence[Sample], limits: Limits, baseline: Baseline) -> Iterator[Episode]:
@@ -130,15 +110,14 @@ def _rises(samples: Sequence[Sample], limits: Limits, baseline: Baseline) -> Ite
     def bound_over(usual: float | None) -> Bound | None:
         return None if usual is None else Bound(round_rate(usual) + limits.rise, 1, HIGH_MARGIN)
 
-    def judge(sample: Sample) -> Verdict | None:
-        # One count says nothing of how long a rise has lasted.
-        bound = None if sample.by_hand else bound_over(baseline(sample.time))
-        return _judge(sample, bound, limits) if bound else None
-
-    minutes = max(RISE_MINUTES, limits.persistence_minutes)
-    for stretch in stretches(((sample, judge(sample)) for sample in samples), minutes):
-        if bound := bound_over(baseline(stretch.breaches[0].time)):
-            evidence = {**_evidence(stretch, bound), "baseline": bound.limit - limits.rise}
+    # One count says nothing of how long a rise has lasted.
+    measured = ((sample, bound_over(baseline(sample.time))) for sample in samples if not sample.by_hand)
+    slow = replace(limits, persistence_minutes=max(RISE_MINUTES, limits.persistence_minutes))
+    for stretch in _stretches([(sample, bound) for sample, bound in measured if bound], slow):
+        if bound := bound_over(baseline(stretch.samples[0].time)):
+            evidence = {**_evidence(stretch, bound, slow), "baseline": bound.limit - limits.rise}
+            if 2 * sum(sample.exerting for sample in stretch.samples) > len(stretch.samples):
+                evidence["exertion"] = "mostly"
             yield _episode(Kind.RR_RISE, Severity.WARNING, stretch, evidence)
 
 
@@ -158,7 +137,7 @@ def _suspicions(bound: Bound, samples: Sequence[Sample], limits: Limits) -> Iter
         if sample.by_hand:
             counted_at = sample.time
             yield sample, Verdict.CLEAR
-        elif sample.from_device or (counted_at and sample.time - counted_at < COUNT_HOLDS):
+        elif sample.from_device or sample.paused or (counted_at and sample.time - counted_at < COUNT_HOLDS):
             continue
         elif sample.is_reliable(limits.min_confidence):
             verdict = bound.judge(sample.rr)
@@ -187,19 +166,30 @@ def _device_rates(bound: Bound, samples: Sequence[Sample]) -> Iterator[tuple[Sam
             yield sample._replace(rr=rr), bound.judge(rr)
 
 
-def _evidence(stretch: Stretch, bound: Bound) -> dict[str, Any]:
+def _evidence(stretch: Stretch, bound: Bound, limits: Limits) -> dict[str, Any]:
+    """Where reliable samples would not have been enough, `about` is the rate that the minutes suggest."""
     confidences = [sample.confidence for sample in stretch.breaches if sample.confidence is not None]
-    return {
+    peaks = [sample.rr for sample in stretch.breaches]
+    evidence: dict[str, Any] = {
         "limit": bound.limit,
-        "peak": max((sample.rr for sample in stretch.breaches), key=bound.excess),
         "minutes": len(confidences),
         "confidence": round(fmean(confidences), 2) if confidences else None,
         "counts": len(stretch.breaches) - len(confidences),
     }
+    if paused := sum(sample.paused for sample in stretch.inferred):
+        evidence["paused"] = paused
+    if weak := len(stretch.inferred) - paused:
+        evidence["weak"] = weak
+        rates = [sample.rr for sample in stretch.samples if not sample.paused]
+        starts = range(max(1, len(rates) - WEAK_PEAK_MINUTES + 1))
+        peaks += [median_low(rates[start : start + WEAK_PEAK_MINUTES]) for start in starts]
+        if not stretch.has_lasted(limits.persistence_minutes):
+            evidence |= {"about": median_low(rates), "lately": median_low(rates[-WEAK_PEAK_MINUTES:])}
+    return {**evidence, "peak": max(peaks, key=bound.excess, default=None)}
 
 
 def _episode(kind: Kind, severity: Severity, stretch: Stretch, evidence: dict[str, Any]) -> Episode:
-    return Episode(kind, severity, stretch.breaches, stretch.last_seen, stretch.recovered, evidence)
+    return Episode(kind, severity, stretch.samples, stretch.last_seen, stretch.recovered, evidence)
 
 
 def _not_absorbed(lesser: Iterator[Episode], greater: list[Episode]) -> list[Episode]:

@@ -20,6 +20,7 @@ LAPSE = timedelta(hours=2)
 class Verdict(Enum):
     SEVERE = auto()  # Far beyond the limit. It counts double.
     BREACH = auto()
+    INFERRED = auto()  # Not reliable, but one of several that together show a breach that has lasted.
     ECHO = auto()  # Doubtful, but beyond the limit too. It counts only between two breaches.
     NEAR = auto()  # Inside the limit, but not by the margin.
     CLEAR = auto()
@@ -31,6 +32,7 @@ class Stretch:
 
     last_seen: datetime
     breaches: list[Sample] = field(default_factory=list)
+    inferred: list[Sample] = field(default_factory=list)
     severe: int = 0
     recovered: bool = False
     _counted: bool = False
@@ -49,7 +51,9 @@ class Stretch:
         else:
             self.last_seen = max(self.last_seen, sample.end)
             self._clear_minutes = 0
-            if verdict is not Verdict.NEAR:
+            if verdict is Verdict.INFERRED:
+                self.inferred.append(sample)
+            elif verdict is not Verdict.NEAR:
                 self.breaches.append(sample)
                 self._counted |= sample.by_hand
                 self.severe += verdict is Verdict.SEVERE
@@ -59,7 +63,12 @@ class Stretch:
         """Whether that much time was measured, most of it reliably. A nurse's count needs no more."""
         reliable = len(self.breaches)
         measured = reliable + self.severe + self._echoes
-        return self.breaches[-1].by_hand or (measured >= minutes and 2 * reliable > minutes)
+        return self._counted or (measured >= minutes and 2 * reliable > minutes)
+
+    @property
+    def samples(self) -> list[Sample]:
+        """The reliable breaches and the inferred ones, in order of time."""
+        return sorted([*self.breaches, *self.inferred], key=lambda sample: sample.time)
 
 
 def stretches(judged: Iterable[tuple[Sample, Verdict | None]], minutes: int) -> Iterator[Stretch]:
@@ -73,11 +82,11 @@ def stretches(judged: Iterable[tuple[Sample, Verdict | None]], minutes: int) -> 
             if confirmed:
                 yield current
             current, confirmed = None, False
-        if current is None and verdict in (Verdict.BREACH, Verdict.SEVERE):
+        if current is None and verdict in (Verdict.BREACH, Verdict.SEVERE, Verdict.INFERRED):
             current = Stretch(sample.end)
         if current:
             current.note(sample, verdict)
-            confirmed = confirmed or current.has_lasted(minutes)
+            confirmed = confirmed or verdict is Verdict.INFERRED or current.has_lasted(minutes)
     if current and confirmed:
         yield current
 

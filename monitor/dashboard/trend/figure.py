@@ -22,11 +22,14 @@ _BAND_EDGE = {"color": "#fff", "width": 1}
 
 def for_staff(patient: Patient, points: Points, clock: Clock) -> dict[str, Any]:
     pen, baseline = Pen(points, clock), _baseline(patient, clock.window)
-    bottom, top = _extent([*points.rates, *baseline])
+    episodes = _episodes(patient, clock.window)
+    suspected = [Point(one.started_at, one.evidence["about"]) for one in episodes if "about" in one.evidence]
+    bottom, top = _extent([*points.rates, *baseline, *suspected])
     traces = [
         *pen.rates(floor=bottom + 0.6),
         pen.baseline(baseline, step=clock.window.length / BASELINE_STEPS),
-        pen.alerts(_episodes(patient, clock.window), height=top - 0.8),
+        pen.alerts(episodes, height=top - 0.8),
+        pen.inferred(episodes),
         *pen.pulse_and_motion(),
     ]
     layout = charts.layout(

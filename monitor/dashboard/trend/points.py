@@ -9,9 +9,10 @@ from monitor.dashboard import wording
 from monitor.dashboard.trend.window import MINUTE, Window, stamp
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
+from monitor.vitals import exertion
 from monitor.vitals.summaries import HOUR, hour_of
 from rrcore.news2 import round_rate
-from rrcore.reading import TRUSTED
+from rrcore.reading import TRUSTED, Reason
 
 
 class Point(NamedTuple):
@@ -33,6 +34,7 @@ class Points:
     trusted: list[Point] = field(default_factory=list)
     doubtful: list[Point] = field(default_factory=list)
     unreadable: list[Point] = field(default_factory=list)
+    paused: list[Point] = field(default_factory=list)
     by_hand: list[Point] = field(default_factory=list)
     device: dict[str, list[Point]] = field(default_factory=lambda: defaultdict(list))
     pulse: list[Point] = field(default_factory=list)
@@ -58,9 +60,11 @@ def _minutes(patient: Patient, window: Window) -> Points:
     points = Points(MINUTE)
     readings = patient.readings.filter(time__gte=window.start, time__lt=window.end).order_by("time")
     fields = ("time", "source", "rr", "low", "high", "confidence", "pulse", "motion", "reason")
-    for row in readings.values_list(*fields, named=True):
+    rows = readings.values_list(*fields, named=True)
+    in_exertion = exertion.exerting((row.time, row.motion) for row in rows)
+    for row in rows:
         if row.source == Reading.Source.PPG:
-            _add_minute(points, row)
+            _add_minute(points, row, row.time in in_exertion)
         elif row.rr is not None:
             text = f"{round_rate(row.rr)}/min, from the device"
             points.device[row.source].append(Point(row.time, row.rr, text))
@@ -68,15 +72,17 @@ def _minutes(patient: Patient, window: Window) -> Points:
     return points
 
 
-def _add_minute(points: Points, row: Any) -> None:
+def _add_minute(points: Points, row: Any, exerting: bool) -> None:
     opens = stamp(row.time)
     if row.rr is None:
-        points.unreadable.append(Point(row.time, 0, f"No rate: {row.reason or 'unreadable'}", opens=opens))
+        series = points.paused if row.reason == Reason.PAUSES else points.unreadable
+        series.append(Point(row.time, 0, f"No rate: {row.reason or 'unreadable'}", opens=opens))
         return
     text = f"{round_rate(row.rr)}/min"
     if row.low is not None and row.high is not None:
         text += f" (likely {round_rate(row.low)}–{round_rate(row.high)})"
     text += f"<br>Confidence {wording.percent(row.confidence)}"
+    text += f"<br>{exertion.REMARK}" if exerting else ""
     if (row.confidence or 0) >= TRUSTED:
         points.trusted.append(Point(row.time, row.rr, text, row.low, row.high, opens))
     else:

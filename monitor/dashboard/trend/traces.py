@@ -30,10 +30,12 @@ class Pen:
         """The respiratory rate. Minutes without one are ticked along `floor`."""
         points, faint = self.points, {"color": charts.FAINT, "size": self._dot}
         unreadable = [point._replace(value=floor) for point in points.unreadable]
+        paused = [point._replace(value=floor) for point in points.paused]
         return [
             self._ranges() if self.clock.window.summarised else self._intervals(),
             self._marks("Doubtful", points.doubtful, faint | {"symbol": "circle-open"}),
             self._marks("No rate", unreadable, faint | {"symbol": "line-ns-open", "size": 7}),
+            self._marks("Pauses in breathing", paused, _marker("square", charts.INK, 7)),
             self._line("Trusted", points.trusted, charts.ACCENT, self._dot),
             *(self._device(source, series) for source, series in points.device.items()),
             self._marks("Counted by hand", points.by_hand, _marker("diamond", charts.INK, 11)),
@@ -62,6 +64,19 @@ class Pen:
             ends += [Point(since, height, text), Point(max(since, until), height, text), None]
         marker, line = _marker("triangle-down", charts.RED, 10), {"color": charts.RED, "width": 3}
         return self._trace("Alert", ends) | {"mode": "lines+markers", "marker": marker, "line": line}
+
+    def inferred(self, alerts: list[Alert]) -> Trace:
+        """A line at the rate that the doubtful minutes of an episode suggest together."""
+        window, ends = self.clock.window, []
+        for alert in alerts:
+            if about := alert.evidence.get("about"):
+                times = max(alert.started_at, window.start), min(alert.last_seen_at, window.end)
+                ends += [
+                    *(Point(time, about, f"About {about}/min, on a weak signal") for time in times),
+                    None,
+                ]
+        line = {"color": charts.RED, "width": 2.5, "dash": "dot"}
+        return self._trace("Likely, on a weak signal", ends) | {"mode": "lines", "line": line}
 
     def _marks(self, name: str, series: list[Point], marker: dict[str, Any]) -> Trace:
         return self._trace(name, list(series)) | {"mode": "markers", "marker": marker}

@@ -12,10 +12,12 @@ from monitor.alerts import actions, dispatch
 from monitor.alerts.models import Alert, Channel, Delivery
 from monitor.alerts.rules.episodes import find_episodes
 from monitor.alerts.rules.limits import Limits
-from tests.monitor.alerts.courses import MINUTE, NOW, Doubtful, samples
+from tests.monitor.alerts.courses import MINUTE, NOW, PAUSED, Doubtful, Moving, Weak, samples
 
 RATE_KINDS = ("rr_high", "rr_low")
-MINUTES = st.sampled_from([16, 23, 28, 28, 36, 9, 7, None, Doubtful(30), Doubtful(16)])
+MINUTES = st.sampled_from(
+    [16, 23, 28, 28, 36, 9, 7, None, Doubtful(30), Doubtful(16), Weak(29), Weak(20), PAUSED, Moving(30)]
+)
 SPELLS = st.builds(
     lambda pattern, minutes: (pattern * minutes)[:minutes],
     st.lists(MINUTES, min_size=1, max_size=3),

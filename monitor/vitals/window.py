@@ -1,0 +1,116 @@
+"""A machine's last ten minutes as one value, and how far that value can be believed."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from itertools import takewhile
+from statistics import median, median_high, median_low
+from typing import Any, NamedTuple
+
+from monitor.vitals.exertion import exerting
+from monitor.vitals.precedence import Origin, Value
+from monitor.vitals.signs import FIELDS, SIGNS, steps_worse
+from rrcore import news2
+from rrcore.reading import TOLERANCE, Reason
+
+WINDOW_MINUTES = 10
+WINDOW = timedelta(minutes=WINDOW_MINUTES)
+# How many of the latest minutes, trusted or not, are looked at beside the window.
+CONTEXT_MINUTES = 2 * WINDOW_MINUTES
+# This many trusted minutes in a row in a worse band are the new rate.
+CHANGE_MINUTES = 2
+# The odds that a rate is right fall by this power of the share of its minutes that bear it out, once that
+# is under the second figure. docs/accuracy.md has the fit.
+SUPPORT_POWER, FULL_SUPPORT = 1.5, 0.6
+# A trusted rate is overtaken when this many of the five minutes after it, or the last five, are far worse.
+OVERTAKING_MINUTES = 3
+
+Row = dict[str, Any]
+
+
+class Window(NamedTuple):
+    """The usable readings of one origin in the 10 minutes up to its latest, newest first.
+
+    A watch also has a `context`: its latest minutes, trusted or not, newest first. After a change, it `opens`
+    at the first minute of the new rate.
+    """
+
+    origin: Origin
+    rows: list[Row]
+    context: Sequence[Row] = ()
+    opens: datetime | None = None
+
+    def median(self, field: str) -> float | None:
+        values = [row[field] for row in self.rows if row[field] is not None]
+        # Rounding drops the float error of a mean of two, which could move 24.5 below its band edge.
+        return round(median(values), 9) if values else None
+
+    @property
+    def given_fs(self) -> float | None:
+        """The sampling rate that the newest rests on, if somebody gave it in answer to a question."""
+        return float(self.rows[0]["given_fs"]) if self.rows and self.rows[0]["given_fs"] else None
+
+    def value(self, name: str, caveat: str = "") -> Value | None:
+        if (middle := self.median(name)) is None:
+            return None
+        rows = [row for row in self.rows if row[name] is not None]
+        low, high = (pick(row[name] for row in rows) for pick in (median_low, median_high))
+        if low < SIGNS[name].usual < high:
+            # The mean of a slow half and a fast half would be a normal value that was never measured.
+            scores = {one: news2.score(**{FIELDS[name]: one}).lower_bound for one in (high, low)}
+            middle = max(scores, key=scores.__getitem__) if all(scores.values()) else middle
+        return Value(
+            name, news2.round_rate(middle), rows[0]["time"], self.origin, rows[0]["id"], len(rows), caveat
+        )
+
+    def since_change(self) -> "Window":
+        """Only the last minutes, if the rate has got worse in them. A median would take five to follow."""
+        if len(self.rows) <= CHANGE_MINUTES or not (usual := self.value("rr")):
+            return self
+        rising = self.rows[0]["rr"] > SIGNS["rr"].usual
+        worse = list(takewhile(lambda row: _is_worse(row["rr"], usual.value, rising), self.rows))
+        if len(worse) < CHANGE_MINUTES:
+            return self
+        return self._replace(rows=worse, opens=worse[-1]["time"]).since_change()
+
+    def confidence(self, rr: int) -> float | None:
+        """The chance that `rr` is within 2/min of the truth of all the window's minutes, trusted or not."""
+        if (each := self.median("confidence")) is None:
+            return None
+        agreeing = sum(abs(row["rr"] - rr) <= TOLERANCE for row in self.rows)
+        support = max(agreeing, 0.5) / self._recorded()
+        if support >= FULL_SUPPORT:
+            return each
+        discount = math.pow(support / FULL_SUPPORT, SUPPORT_POWER)
+        each = min(each, 0.99)
+        return each * discount / (1 - each + each * discount)
+
+    def is_overtaken(self, rr: int) -> bool:
+        """Whether the doubtful minutes since were mostly paused, or in a red band while `rr` is not."""
+        since = [row for row in self.context[:5] if row["time"] > self.rows[0]["time"]]
+        worse = (row["reason"] == Reason.PAUSES or _band(row["rr"] or rr) == news2.RED for row in since)
+        return _band(rr) < news2.RED and sum(worse) >= OVERTAKING_MINUTES
+
+    def is_from_exertion(self) -> bool:
+        """Whether most of its minutes came during or just after vigorous movement."""
+        marked = exerting((row["time"], row["motion"]) for row in reversed(self.context))
+        return 2 * sum(row["time"] in marked for row in self.rows) > len(self.rows)
+
+    def _recorded(self) -> int:
+        newest = self.rows[0]["time"]
+        opens = self.opens or newest - WINDOW + timedelta(seconds=1)
+        if len(self.context) == CONTEXT_MINUTES and self.context[-1]["time"] > opens:
+            return 1 + (newest - opens) // timedelta(minutes=1)
+        return max(len(self.rows), sum(opens <= row["time"] <= newest for row in self.context))
+
+
+def _band(rr: float) -> int:
+    return news2.rr_score(rr) or 0
+
+
+def _is_worse(rr: float, usual: int, rising: bool) -> bool:
+    if (rr > SIGNS["rr"].usual) != rising:
+        return False
+    # The red band has no far edge.
+    is_further = _band(rr) == news2.RED and (steps_worse("rr", news2.round_rate(rr), usual) or 0) >= 1
+    return _band(rr) > _band(usual) or is_further
