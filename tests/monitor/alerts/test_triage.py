@@ -42,7 +42,7 @@ def test_a_normal_rate_stops_reassuring_after_an_hour(patient):
 
 def test_a_normal_rate_stops_reassuring_once_the_watch_has_long_been_unreadable(patient):
     record_minutes(patient, [16], until=NOW - 16 * MINUTE)
-    record_minutes(patient, [27] * 15, until=NOW - MINUTE, confidence=0.4)
+    record_minutes(patient, [19] * 15, until=NOW - MINUTE, confidence=0.4)
     assert state_of(patient) == State.QUIET
     record_minutes(patient, [None], confidence=0)
     assert state_of(patient) == State.UNKNOWN

@@ -11,7 +11,7 @@ def current(patient):
 
 
 def test_it_is_the_median_of_the_ten_minutes_up_to_the_latest_trusted_one(patient):
-    add_minutes(patient, [40] * 20 + [12, 13, 14, 15, 16, 18, 19, 20, 21, 22], ago(30), pulse=80)
+    add_minutes(patient, [40] * 20 + [12, 22, 15, 16, 16, 18, 18, 19, 19, 15], ago(30), pulse=80)
     add_minutes(patient, [35] * 5, ago(5), confidence=0.79)
     assert current(patient) == CurrentRate(17, ago(30), "watch", 0.9, 0.85, 1.0, 80, minutes=10)
 
