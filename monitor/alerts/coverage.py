@@ -20,7 +20,10 @@ class Gap(NamedTuple):
 def gaps() -> list[Gap]:
     channels = Channel.objects.filter(enabled=True, min_severity__lte=Severity.URGENT)
     listening = set(channels.values_list("ward", flat=True))
-    working = set(channels.filter(last_error="").values_list("ward", flat=True))
+    # An address that another secret key encrypted reads as empty.
+    working = {
+        ward for ward, target in channels.filter(last_error="").values_list("ward", "target") if target
+    }
     wards = Ward.objects.annotate(
         staffed=Exists(active_nurses().filter(wards=OuterRef("pk"))),
         occupied=Exists(Patient.objects.filter(ward=OuterRef("pk"))),

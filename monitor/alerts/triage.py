@@ -272,9 +272,9 @@ def rank(standing: Standing) -> tuple:
         -sum(
             one.weight for part in standing.assessment.parts for one in part.standing if one.origin.is_person
         ),
-        not standing.beyond_limits,
         not any(alert.escalated_at for alert in standing.unacknowledged),
         not standing.unacknowledged,
+        not standing.beyond_limits,
     )
 
 

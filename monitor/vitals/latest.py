@@ -20,7 +20,7 @@ from rrcore import news2
 from rrcore.reading import TRUSTED
 
 _READING_FIELDS = ("id", "time", "rr", "confidence", "agreement", "csr", "pulse")
-_CONTEXT_FIELDS = ("time", "rr", "motion", "reason")
+_CONTEXT_FIELDS = ("id", "time", "rr", "pulse", "motion", "reason")
 # By the name of its column, each sign that an observation of each origin can hold.
 _ENTERED = {
     f"{origin}_{field}": (name, field, origin)
@@ -147,13 +147,12 @@ def _combined(row: dict[str, Any], observations: dict[int, Any]) -> Latest:
                 Value(name, taken[field], taken["taken_at"], origin, taken["id"], 1, caveat, entered=True)
             )
     windows = {origin: _window(origin, row[origin]) for origin in Origin if not origin.is_person}
-    if windows[Origin.WATCH].rows:
-        windows[Origin.WATCH] = windows[Origin.WATCH]._replace(context=_dated(row["context"] or []))
+    windows[Origin.WATCH] = windows[Origin.WATCH]._replace(context=_dated(row["context"] or []))
     disputes = {origin: _dispute(origin, row[f"{origin}_check"]) for origin in windows}
     pulse_taken = max(values["pulse"], key=lambda value: value.time, default=None)
     for origin, window in windows.items():
         caveat = _caveat(window, disputes[origin], pulse_taken)
-        if pulse := window.value("pulse", caveat):
+        if pulse := window.pulse(caveat):
             values["pulse"].append(pulse)
         windows[origin] = window.since_change()
         if rate := windows[origin].value("rr", caveat):

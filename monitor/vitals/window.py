@@ -3,10 +3,12 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import cache
 from itertools import takewhile
 from statistics import median, median_high, median_low
 from typing import Any, NamedTuple
 
+from monitor.uploads import sampling_check
 from monitor.vitals.exertion import exerting
 from monitor.vitals.precedence import Origin, Value
 from monitor.vitals.signs import FIELDS, SIGNS, steps_worse
@@ -24,6 +26,9 @@ CHANGE_MINUTES = 2
 SUPPORT_POWER, FULL_SUPPORT = 1.5, 0.6
 # A trusted rate is overtaken when this many of the five minutes after it, or the last five, are far worse.
 OVERTAKING_MINUTES = 3
+# Where the breathing was doubtful, it takes this many minutes to give a pulse, and these give none.
+FEWEST_PULSES = 3
+_NO_PULSE = (Reason.MOTION, sampling_check.REASON)
 
 Row = dict[str, Any]
 
@@ -62,6 +67,16 @@ class Window(NamedTuple):
         return Value(
             name, news2.round_rate(middle), rows[0]["time"], self.origin, rows[0]["id"], len(rows), caveat
         )
+
+    def pulse(self, caveat: str) -> Value | None:
+        """A racing pulse is no less clear where the breathing was not. Such minutes only raise a concern."""
+        held = self.value("pulse", caveat)
+        rows = [row for row in self.context if row["pulse"] and row["reason"] not in _NO_PULSE]
+        rows = [row for row in rows if rows[0]["time"] - row["time"] < WINDOW]
+        if len(rows) < FEWEST_PULSES or not (every := self._replace(rows=rows).value("pulse", caveat)):
+            return held
+        least = _pulse_band(held.value) if held and every.time - held.time < WINDOW else 0
+        return every if _pulse_band(every.value) >= max(least, 1) else held
 
     def since_change(self) -> "Window":
         """Only the last minutes, if the rate has got worse in them. A median would take five to follow."""
@@ -106,6 +121,11 @@ class Window(NamedTuple):
 
 def _band(rr: float) -> int:
     return news2.rr_score(rr) or 0
+
+
+@cache
+def _pulse_band(pulse: int) -> int:
+    return news2.score(pulse=pulse).lower_bound
 
 
 def _is_worse(rr: float, usual: int, rising: bool) -> bool:

@@ -76,7 +76,9 @@ def review(patient: Patient, limits: Limits, now: datetime) -> None:
 
 
 def follow_count(patient: Patient, count: Observation, now: datetime) -> None:
-    """Only a count from after the last night answers."""
+    """Only a nurse's count from after the last night answers."""
+    if count.origin != Observation.Origin.HAND:
+        return
     if count.struck_at is None:
         for alert in _alerts(patient).unresolved().filter(last_seen_at__lte=count.taken_at):
             alert.ended_at, alert.evidence["count"] = alert.last_seen_at, count.pk

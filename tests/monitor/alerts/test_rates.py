@@ -30,10 +30,10 @@ def test_a_retrospective_episode_that_proves_to_go_on_becomes_current(bedside):
     assert (bedside.alert.state, bedside.alert.retrospective) == ("open", False)
 
 
-@pytest.mark.parametrize("source", ["nightly", "exercise"])
-def test_nightly_averages_and_exercise_rates_never_alert(bedside, source):
+@pytest.mark.parametrize(("source", "alerts"), [("nightly", [("rr_nightly", "open")]), ("exercise", [])])
+def test_nightly_averages_and_exercise_rates_are_no_episode(bedside, source, alerts):
     bedside.upload([40] * 30, source=source, confidence=None)
-    assert bedside.alerts == []
+    assert bedside.alerts == alerts
 
 
 def test_a_devices_own_rates_ask_for_a_count(bedside):

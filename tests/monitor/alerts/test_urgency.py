@@ -236,3 +236,19 @@ def test_an_entry_made_late_does_not_lower_an_alert(bedside):
     bedside.observe(temperature_c=38.5, taken_at=NOW - 20 * MINUTE)
     bedside.observe(pulse=95, taken_at=NOW - 20 * MINUTE)
     assert (bedside.alert.severity, bedside.alert.peak) == (Alert.Severity.CRITICAL, 7)
+
+
+@pytest.mark.parametrize("pulse", [150, 35])
+def test_a_red_pulse_is_told_though_the_breathing_was_unclear(bedside, told, pulse):
+    bedside.wear([16] * 12, pulse=72)
+    bedside.observe_all()
+    bedside.wear([None] * 6, pulse=pulse, reason="sources disagree")
+    assert (bedside.status, bedside.reasons, told()) == ("Urgent", [f"Pulse {pulse}"], ["raised"])
+
+
+@pytest.mark.parametrize(
+    ("minutes", "pulse", "reason"), [(12, 150, "motion"), (2, 150, "weak pulse"), (12, 70, "weak pulse")]
+)
+def test_no_other_doubtful_minute_gives_a_pulse(bedside, minutes, pulse, reason):
+    bedside.wear([None] * minutes, pulse=pulse, reason=reason)
+    assert (bedside.standing.assessment.values, bedside.alerts) == ([], [])
