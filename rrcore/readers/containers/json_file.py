@@ -32,6 +32,7 @@ WORDS = (
 KEYS = ("fs", "rr", "ir", "red", "green", "pulse", "signal")
 # Or else the names may come after a long array.
 _NUMBERS = re.compile(r"[-+.\deE,\s\[\]]{500}")
+_BY_ROW_NUMBER = re.compile(r'\s*\{\s*"[^"]*"\s*:\s*\{\s*"0"\s*:')
 
 
 def looks_like(opening: str) -> bool:
@@ -55,7 +56,7 @@ def _may_be_wanted(name: str, opening: str) -> bool:
     if any(word in name or word in opening for word in WORDS) or "sleepdata" in name:
         return True
     is_array = _NUMBERS.fullmatch(opening[-2000:][:500]) or _NUMBERS.fullmatch(opening[:500])
-    return bool(is_array) or any(f'"{key}"' in opening for key in KEYS)
+    return bool(is_array or _BY_ROW_NUMBER.match(opening)) or any(f'"{key}"' in opening for key in KEYS)
 
 
 def _decode(content: str, context: Context) -> Any:

@@ -101,7 +101,7 @@ STARTS = (
 END = (
     "end(date|time|datetime|timestamp)?(utc|gmt)?|to(date)?|until|wake(onset|time)|(sleep|bedtime)end(time)?"
 )
-DATE = "date|day|night|datum|calendardate"
+DATE = "date|day|night|datum|calendardate|dateofsleep|(date)?time|timestamp"
 DURATION = "duration[a-z]*"
 # In a table of several measures, one column names each row's, and another has its value.
 MEASURE, VALUE = "type|name|metric|measure|measurement|parameter|variable|datatype|vital", "value|qty"

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from datetime import datetime
 from itertools import accumulate
 
 import numpy as np
@@ -28,6 +29,7 @@ APPLE, APPLE_UNIT = "apple_health", "count/min"
 SHORT_NAME, USUAL_RR = re.compile("rr|br|resp|respirations?"), (4, 70)
 # Apple gives the heart's rate the same unit. No heart is usually this slow.
 SLOWER_THAN_A_HEART = 35
+PER_SECOND_UNITS = ("hz", "1/s", "/s", "count/s")
 
 _MEASURE = re.compile(f"(hkquantitytypeidentifier)?({RATE})")
 _OFFSET = re.compile(r"(?i)(?:utc|gmt)? ?(?:z|([-+−])(\d\d?):?(\d\d)?)?")
@@ -217,6 +219,7 @@ def _rates(source: Source, context: Context) -> list[tuple[Clock, DeviceRate]]:
         listed = zip(starts.tolist(), rows[durations[0]], rows[found.rate], strict=True)
         return [(clock, rate) for row in listed for rate in _listed(*row)]
     values = numbers.to_numbers(rows[found.rate], found.table.decimal(found.rate))
+    values = values * (60 if found.table.unit(found.rate) in PER_SECOND_UNITS else 1)
     kinds = [kind] * len(rows)
     for column in found.column("source"):
         kinds = [RateKind(cell) if cell in set(RateKind) else kind for cell in rows[column]]
@@ -270,9 +273,11 @@ def _times(found: Found, time: list[int], rows: pd.DataFrame, context: Context) 
     column.add(rows)
     times = column.as_written(context)
     seconds = times.seconds
+    known = seconds[np.isfinite(seconds)]
+    if times.clock is Clock.UTC:
+        return seconds, Clock.UTC, _are_midnights(known, [row[time[-1]] for row in first], context)
     if times.clock is not Clock.LOCAL:
         return seconds, Clock.ELAPSED if times.clock is Clock.COUNT else times.clock, False
-    known = seconds[np.isfinite(seconds)]
     whole_days = not (known % DAY).any() and (
         len(known) > 1 or not any(":" in row[time[-1]] for row in first)
     )
@@ -285,6 +290,17 @@ def _times(found: Found, time: list[int], rows: pd.DataFrame, context: Context) 
     if zone := context.options.zone:
         return zones.each_to_utc(seconds, zone), Clock.UTC, whole_days
     return seconds, Clock.LOCAL, whole_days
+
+
+def _are_midnights(seconds: Array, cells: list[str], context: Context) -> bool:
+    """Whether times that have a zone only stand for dates: in that zone, in UTC, or in the wearer's."""
+    if len(set(seconds[:1000])) < 2 or (seconds % 900).any():
+        return False
+    if not (seconds % DAY).any() or all(re.search(r"[T ]00:00(:00)?\b(?!:)", cell) for cell in cells):
+        return True
+    zone = context.options.zone
+    local = (datetime.fromtimestamp(second, zone) for second in seconds.clip(0, zones.LATEST))
+    return zone is not None and not any(time.hour or time.minute for time in local)
 
 
 def _offset(cell: str) -> float:

@@ -51,7 +51,7 @@ FRACTIONS = {
 RESPIRATORY_RATE = re.compile(
     r"(avg|average|mean|nightly|sleep|daily|value)*"
     r"((resp|respiration|respiratory|breath|breathing)rate|breaths?(per)?min(ute)?|respirations?|averagebreath"
-    r"|atemfrequenz|fr[ée]quencerespiratoire|fre[cq]u[eê]n[cz]i?arespirat[oó]ria|ademhalingsfrequentie|rr|br|resp)"
+    r"|atemfrequenz|fr[ée]quencerespiratoire|fre[cq]u[eê]n[cz]i?arespirat[oó]ria|ademhalingsfrequentie|rr|br|resp|brpm)"
     r"(avg|average|mean|value|rate|[br]r?pm|permin(ute)?|countmin|breaths?(per)?min(ute)?)*"
 )
 OTHER_SIGNAL = re.compile(

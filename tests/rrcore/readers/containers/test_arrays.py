@@ -120,3 +120,9 @@ def test_a_matlab_file_that_inflates_past_the_limit_is_refused(tmp_path, monkeyp
 
     with pytest.raises(limits.OverLimit, match="unpacked MATLAB"):
         read(exports.matlab(tmp_path, {"ppg": np.zeros(1000)}, do_compression=True))
+
+
+def test_columns_as_pandas_writes_them_though_the_pulse_comes_late(tmp_path):
+    frame = FRAME.assign(remark="x" * 100)[["remark", *FRAME]]
+
+    assert read(write(tmp_path / "a.json", [frame.to_json()])).format == "json"

@@ -234,3 +234,25 @@ def test_an_app_that_gives_health_connect_one_rate_a_day_gives_nightly_averages(
     kinds = {(rr, kind) for *_, rr, kind in rates(read(tmp_path / "a.db"))}
 
     assert kinds == {(14, "nightly"), (20, "spot"), (30, "spot")}
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        ("2024-03-05", "2024-03-06"),
+        ("2024-03-05T00:00:00Z", "2024-03-06T00:00:00Z"),
+        ("2024-03-05 00:00:00 +0100", "2024-03-06 00:00:00 +0100"),
+        ("1709614800", "1709701200"),
+    ],
+)
+def test_rates_at_each_midnight_are_nightly_however_it_is_written(tmp_path, days):
+    path = write(tmp_path / "a.csv", ["timestamp,respiratory rate", *(f"{day},14" for day in days)])
+
+    assert [kind for *_, kind in rates(read(path, timezone="America/New_York"))] == ["nightly"] * 2
+
+
+@pytest.mark.parametrize(("name", "value"), [("respiratory rate (Hz)", 0.25), ("BrPM", 15)])
+def test_a_rate_is_read_in_its_unit(tmp_path, name, value):
+    path = write(tmp_path / "a.csv", [f"time,{name}", *(f"2024-03-05T0{n}:00:00Z,{value}" for n in range(3))])
+
+    assert {(rr, kind) for *_, rr, kind in rates(read(path))} == {(15, "spot")}
