@@ -139,6 +139,12 @@ def _stale(evidence: Evidence) -> str:
     return f"No usable respiratory rate for over {duration(evidence['limit'])} after {since}."
 
 
+def _silent(evidence: Evidence) -> str:
+    what = "seems to have been off the skin" if evidence["not_worn"] else "has sent no pulse signal"
+    battery = "" if evidence["battery"] is None else f" Its battery was at {evidence['battery']}%."
+    return f"The device {what} for over {duration(evidence['limit'])}.{battery} Check on the patient."
+
+
 _DESCRIBERS: dict[Kind, Callable[[Evidence], str]] = {
     Kind.RR_HIGH: _high,
     Kind.RR_LOW: _low,
@@ -147,6 +153,7 @@ _DESCRIBERS: dict[Kind, Callable[[Evidence], str]] = {
     Kind.RR_NIGHTLY: _nightly,
     Kind.NEWS2: _news2,
     Kind.STALE: _stale,
+    Kind.SILENT: _silent,
     Kind.DANGER: _danger,
     Kind.SIGN_LIMIT: lambda evidence: "",
     Kind.CHECK_IN: _check_in,

@@ -64,6 +64,7 @@ class Threshold(models.Model):
     news2_total = _limit("NEWS2 total", 1, 7, "Alerts at this total or above. A red score always alerts.")
     stale_minutes = _limit("Staleness", 5, 7 * 24 * 60, "Minutes without a usable rate before an alert.")
     escalate_minutes = _limit("Escalation", 1, 24 * 60, "Minutes that an alert may stay unacknowledged.")
+    silence_minutes = _limit("Silence", 3, 24 * 60, "Minutes that a live device may be silent or not worn.")
 
     spo2_low = _limit("Low SpO2", 70, 97, "Per cent. Alerts at this or below.")
     pulse_low = _limit("Low pulse", 30, 120, "Beats per minute. Alerts at this or below.")

@@ -12,7 +12,7 @@ DAY = timedelta(hours=24)
 
 def late_uploads(patients: Iterable[Patient], now: datetime) -> dict[int, WatchSession]:
     """By patient id, the last upload of the past day that was already over a day old when it came."""
-    late = WatchSession.objects.filter(
+    late = WatchSession.objects.uploads().filter(
         patient__in=[patient.pk for patient in patients],
         created_at__gt=now - DAY,
         ended_at__lt=now - DAY,

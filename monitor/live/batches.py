@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -54,27 +54,40 @@ def store(
 
 
 def _note_samples(device: Device, batches: list[Batch], now: datetime) -> list[str]:
-    """A sample bears on the minutes around its own. Gives the fields to save."""
+    """Note which minutes to read, and when. Gives the fields to save."""
     if not batches:
         return []
+    was_complete = minutes.completed_by(device.sampled_until)
     spans = [minutes.touched(batch.start_s, batch.end_s) for batch in batches]
+    # Acceleration that merely trails the pulse signal can wait for the next minute.
+    is_late = any(
+        first < was_complete - (batch.sensor == Batch.Sensor.ACC)
+        for batch, (first, _) in zip(batches, spans, strict=True)
+    )
+    if pulse := [batch for batch in batches if batch.sensor == Batch.Sensor.PPG]:
+        spans += _extend(device, min(one.start_s for one in pulse), max(one.end_s for one in pulse), now)
+    # A sample bears on the minutes around its own.
     widened = [(first - MARGIN_MINUTES, end + MARGIN_MINUTES) for first, end in spans]
     device.unread = minutes.union([*device.unread, *widened])
-    was_complete = minutes.completed_by(device.sampled_until)
-    is_due = False
-    for batch, (first, _) in zip(batches, spans, strict=True):
-        if batch.sensor == Batch.Sensor.PPG:
-            end = datetime.fromtimestamp(batch.end_s, now.tzinfo)
-            device.sampled_until = max(end, device.sampled_until or end)
-            is_due |= first < was_complete or minutes.completed_by(end) > was_complete
-        else:
-            # Acceleration that merely trails the pulse signal can wait for the next minute.
-            is_due |= first < was_complete - 1
+    is_due = is_late or minutes.completed_by(device.sampled_until) > was_complete
     read_at = now if is_due else now + queue.QUIET
     device.read_at = min(read_at, device.read_at or read_at)
     pack_at = queue.time_to_pack(device, min(batch.start_s for batch in batches), now)
     device.pack_at = min(pack_at, device.pack_at or pack_at)
-    return ["unread", "sampled_until", "read_at", "pack_at"]
+    return ["unread", "sampled_from", "sampled_until", "grew_at", "read_at", "pack_at"]
+
+
+def _extend(device: Device, start_s: float, end_s: float, now: datetime) -> list[tuple[int, int]]:
+    """Gives the minutes at which the stream no longer ends: they were read with nothing beyond them."""
+    start, end = (datetime.fromtimestamp(seconds, UTC) for seconds in (start_s, end_s))
+    former_ends = []
+    if device.sampled_from is None or start < device.sampled_from:
+        former_ends.append(device.sampled_from)
+        device.sampled_from = start
+    if device.sampled_until is None or end > device.sampled_until:
+        former_ends.append(device.sampled_until)
+        device.sampled_until, device.grew_at = end, now
+    return [(minute, minute + 1) for minute in map(minutes.completed_by, filter(None, former_ends))]
 
 
 def _by_hour(device: Device, sensor: Batch.Sensor, samples: Samples, now: datetime) -> Iterator[Batch]:

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from monitor.accounts.digests import digest, new_secret
 from monitor.accounts.tokens import RateLimited
+from monitor.live import silence
 from monitor.live.errors import Refused
 from monitor.live.models import Device
 from monitor.patients import audit
@@ -36,11 +37,13 @@ def add(patient: Patient, name: str, by: User | None) -> tuple[Device, str]:
     return device, key
 
 
-@transaction.atomic
 def revoke(device: Device, by: User | None) -> None:
     """What it has already sent is still read."""
-    if Device.objects.active().filter(pk=device.pk).update(revoked_at=timezone.now()):
-        audit.record(by, "removed a device", device.patient, f"{device}: {device.name}")
+    now = timezone.now()
+    with locked(device.patient_id):
+        if Device.objects.active().filter(pk=device.pk).update(revoked_at=now):
+            audit.record(by, "removed a device", device.patient, f"{device}: {device.name}")
+            silence.review(device.patient_id, now)
 
 
 def authenticate(key: str) -> Device | None:

@@ -26,14 +26,18 @@ class Device(models.Model):
     heard_at = models.DateTimeField(null=True)
     calls_in_minute = models.PositiveIntegerField(default=0)
     battery = models.PositiveSmallIntegerField(null=True)
-    # The end of the newest pulse sample, of the newest minute read, and of the newest that was on the skin.
+    # The span of all its pulse samples, and when the newest came.
+    sampled_from = models.DateTimeField(null=True)
     sampled_until = models.DateTimeField(null=True)
+    grew_at = models.DateTimeField(null=True)
+    # The end of the newest minute read, and of the newest with a signal from the skin.
     read_until = models.DateTimeField(null=True)
     worn_until = models.DateTimeField(null=True)
+    off_skin = models.BooleanField(default=False)
     break_from = models.DateTimeField(null=True)
     break_until = models.DateTimeField(null=True)
 
-    # The minutes that have yet to be read or settled, and those that a worker has taken. See minutes.py.
+    # The minutes that have yet to be read, and those that a worker has taken. See minutes.py.
     unread = models.JSONField(default=list)
     taken = models.JSONField(default=list)
     read_at = models.DateTimeField(null=True)

@@ -1,10 +1,19 @@
-"""Which stream to work on. As for uploads, the queue is in the database and a message only wakes a worker."""
+"""Which stream to work on. As for uploads, the queue is in the database and a message only wakes a worker.
 
+A worker holds a device for a short lease. If it dies, what it had taken is taken again.
+"""
+
+import contextlib
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
-from monitor.live.models import Device
+from django.db.models import Q, QuerySet
+from django.utils import timezone
 
-# After so long without a call, the minutes that the tracker would look ahead to are not coming.
+from monitor.live.models import Device
+from monitor.uploads import jobs
+
+# After so long without a newer sample, the minutes that the tracker would look ahead to are not coming.
 QUIET = timedelta(minutes=3)
 # Hours are packed from this long after their end, spread over the devices so that no crowd forms.
 PACK_AFTER = timedelta(minutes=10)
@@ -17,5 +26,39 @@ def time_to_pack(device: Device, sample_s: float, now: datetime) -> datetime:
     return max(ends + PACK_AFTER + timedelta(seconds=device.pk * 997 % PACK_SPREAD_S), now + QUIET)
 
 
-def wake() -> None:
-    pass
+def wake(workers: int = 1) -> None:
+    jobs.wake(workers, "monitor.live.tasks.work")
+
+
+def due(field: str, now: datetime) -> QuerySet[Device]:
+    """The devices that no worker holds and whose `read_at` or `pack_at` has come, longest waiting first."""
+    free = Q(held_until=None) | Q(held_until__lte=now)
+    return Device.objects.filter(free, **{f"{field}__lte": now}).order_by(field)
+
+
+def next_due(field: str, now: datetime) -> Device | None:
+    """Call it in a transaction, and save `held_until`: the device is then this worker's."""
+    device = due(field, now).select_for_update(skip_locked=True, no_key=True).first()
+    if device:
+        device.held_until = now + jobs.LEASE
+    return device
+
+
+def renew(device: Device) -> None:
+    """Raises `jobs.ClaimLost` if another worker has taken the device."""
+    until = timezone.now() + jobs.LEASE
+    if not Device.objects.filter(pk=device.pk, held_until=device.held_until).update(held_until=until):
+        raise jobs.ClaimLost
+    device.held_until = until
+
+
+@contextlib.contextmanager
+def holding(device: Device) -> Iterator[Device]:
+    """The device as stored now, with it and its patient locked, as long as the claim stands."""
+    with jobs.locked(device.patient_id):
+        claimed = Device.objects.filter(pk=device.pk, held_until=device.held_until)
+        try:
+            current = claimed.select_for_update(no_key=True).get()
+        except Device.DoesNotExist:
+            raise jobs.ClaimLost from None
+        yield current

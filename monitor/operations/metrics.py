@@ -53,7 +53,7 @@ class SiteCollector(Collector):
             yield from self._alerts()
 
     def _uploads(self) -> Iterator[GaugeMetricFamily]:
-        sessions, status = WatchSession.objects.all(), WatchSession.Status
+        sessions, status = WatchSession.objects.uploads(), WatchSession.Status
         unfinished = sessions.filter(status__in=[status.QUEUED, status.PROCESSING])
         yield _counted("uploads", "Uploads stored", sessions, "status", status.values)
         yield _gauge(

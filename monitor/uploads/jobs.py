@@ -68,12 +68,10 @@ def finish_at(session: WatchSession, turn: datetime) -> None:
     session.jobs.create(patient_id=session.patient_id, kind=Job.Kind.FINISH, turn=turn, held_until=turn)
 
 
-def wake(workers: int = 1) -> None:
+def wake(workers: int = 1, task: str = "monitor.uploads.tasks.work") -> None:
     try:
         for _ in range(min(workers, MAX_WAKE_UPS)):
-            current_app.send_task(
-                "monitor.uploads.tasks.work", ignore_result=True, retry=False, expires=WAKE_UP_EXPIRES_S
-            )
+            current_app.send_task(task, ignore_result=True, retry=False, expires=WAKE_UP_EXPIRES_S)
     except Exception as error:  # Each broker has errors of its own, and none may fail an accepted upload.
         logger.warning("The broker took no message (%s); the sweeper will send one.", type(error).__name__)
 

@@ -4,7 +4,8 @@ The result depends on which uploads there are and never on their order. So the s
 a reprocessed one and a withdrawn one.
 
 A span is merged a slice at a time, newest first. Each slice is planned outside the lock, which is safe
-because only a patient's one running finish job changes their readings.
+because only a patient's one running finish job changes their readings. The exception is a stream, which does
+so under the lock: a slice that one reaches is planned there too.
 """
 
 from collections import Counter
@@ -35,6 +36,7 @@ class Candidate(NamedTuple):
     method_version: str
     row: Row
     device: str = ""
+    provisional: bool = False
 
 
 class Span(NamedTuple):
@@ -60,8 +62,8 @@ def publish(session: WatchSession) -> None:
     Call it inside `jobs.locked`, and save the session: their span is then unmerged.
     """
     if span := _span(session.chunks.all()):
-        others = _standing(session.patient_id).exclude(session=session)
-        if _touching(_of_kind(others, from_device=False), span).exists():
+        others = _standing(session.patient_id, span).exclude(session=session)
+        if _of_kind(others, from_device=False).exists():
             span = span.widened(REACH)
         session.unmerged_since = min(span.since, session.unmerged_since or span.since)
         session.unmerged_until = max(span.until, session.unmerged_until or span.until)
@@ -73,11 +75,8 @@ def publish(session: WatchSession) -> None:
 def plan(patient_id: int, unmerged: Span) -> Change:
     """The newest slice of a span. Only the difference is written, so an unchanged reading keeps its id."""
     span = Span(_start_of_slice(patient_id, unmerged), unmerged.until)
-    fields = ("pk", "device", "time", "session_id", "method", "method_version", *Row._fields)
-    rows = _within(Reading.objects.filter(patient=patient_id), span).values_list(*fields)
-    stored = {Candidate._make([*row[2:6], Row._make(row[6:]), row[1]]): row[0] for row in rows}
-    kept = {candidate for candidate in _wanted(patient_id, span) if span.since <= candidate.time < span.until}
-    removed, added = stored.keys() - kept, sorted(kept - stored.keys(), key=lambda new: new.time)
+    stored = _stored(Reading.objects.filter(patient=patient_id), span)
+    removed, added = _difference(stored, _wanted(patient_id, span), span)
     times = [candidate.time for candidate in (*removed, *added)]
     return Change(
         span.since,
@@ -99,6 +98,35 @@ def apply(session: WatchSession, change: Change) -> None:
         since, until = change.changed
         session.unannounced_since = min(since, session.unannounced_since or since)
         session.unannounced_until = max(until, session.unannounced_until or until)
+
+
+def reaches_a_stream(patient_id: int, span: Span) -> bool:
+    return WatchSession.objects.filter(_streamed(patient_id, span.widened(2 * REACH))).exists()
+
+
+def revise(patient_id: int, chunks: list[Chunk], span: Span) -> Span:
+    """Merge a stream's saved chunks, whose minutes in `span` are new. Call it inside `jobs.locked`.
+
+    A revised minute keeps its id. Gives the span in which readings may have changed.
+    """
+    others = _of_kind(_standing(patient_id, span), from_device=False).exclude(pk__in=[c.pk for c in chunks])
+    if others.exists():
+        span = span.widened(REACH)
+        wanted = _wanted_minutes(patient_id, span)
+    else:
+        wanted = [candidate for chunk in chunks for candidate in _offered(chunk)]
+    minutes = Reading.objects.filter(patient=patient_id, source=Reading.Source.PPG)
+    stored = _stored(minutes, span)
+    removed, added = _difference(stored, wanted, span)
+    ids = {(candidate.time, candidate.session_id): stored[candidate] for candidate in removed}
+    readings = [_reading(patient_id, candidate) for candidate in added]
+    for reading in readings:
+        reading.pk = ids.pop((reading.time, reading.session_id), None)
+    if ids:
+        minutes.filter(pk__in=ids.values()).delete()
+    revised = ["method", "method_version", "provisional", *Row._fields]
+    Reading.objects.bulk_create(readings, update_conflicts=True, unique_fields=["id"], update_fields=revised)
+    return span
 
 
 def choose_minutes(candidates: Iterable[Candidate]) -> list[Candidate]:
@@ -128,7 +156,7 @@ def _start_of_slice(patient_id: int, span: Span) -> datetime:
     stored = _within(Reading.objects.filter(patient=patient_id), span).order_by("-time")
     start = stored.values_list("time", flat=True)[SLICE : SLICE + 1].first() or span.since
     offered: Counter[int] = Counter()
-    chunks = _touching(_standing(patient_id), Span(start, span.until)).order_by("-since")
+    chunks = _standing(patient_id, Span(start, span.until)).order_by("-since")
     for session_id, method, since, until in chunks.values_list("session", "method", "since", "until"):
         offered[session_id] += RATES_PER_CHUNK if method == DEVICE_METHOD else (until - since) // MINUTE
         if offered[session_id] >= SLICE:
@@ -136,20 +164,44 @@ def _start_of_slice(patient_id: int, span: Span) -> datetime:
     return start
 
 
+def _stored(readings: QuerySet[Reading], span: Span) -> dict[Candidate, int]:
+    fields = ("pk", "device", "provisional", "time", "session_id", "method", "method_version", *Row._fields)
+    rows = _within(readings, span).values_list(*fields)
+    return {Candidate._make([*row[3:7], Row._make(row[7:]), *row[1:3]]): row[0] for row in rows}
+
+
+def _difference(
+    stored: dict[Candidate, int], wanted: list[Candidate], span: Span
+) -> tuple[set[Candidate], list[Candidate]]:
+    kept = {candidate for candidate in wanted if span.since <= candidate.time < span.until}
+    return stored.keys() - kept, sorted(kept - stored.keys(), key=lambda new: new.time)
+
+
 def _wanted(patient_id: int, span: Span) -> list[Candidate]:
-    chunks = _standing(patient_id)
     # The oldest export keeps its rates, so a fresh one adds only what is new.
-    rates = _touching(_of_kind(chunks, from_device=True), span)
+    rates = _of_kind(_standing(patient_id, span), from_device=True)
     rates = rates.order_by("session__ended_at", "session__fingerprint", "pk")
+    return choose_device_rates(_candidates(rates)) + _wanted_minutes(patient_id, span)
+
+
+def _wanted_minutes(patient_id: int, span: Span) -> list[Candidate]:
     # The longest recording goes first: its minutes were read with the most around them.
     shortness = F("session__started_at") - F("session__ended_at")
-    minutes = _touching(_of_kind(chunks, from_device=False), span.widened(REACH))
-    minutes = minutes.order_by(shortness, "session__fingerprint", "since")
-    return choose_device_rates(_candidates(rates)) + choose_minutes(_candidates(minutes))
+    minutes = _of_kind(_standing(patient_id, span.widened(REACH)), from_device=False)
+    return choose_minutes(_candidates(minutes.order_by(shortness, "session__fingerprint", "since")))
 
 
-def _standing(patient_id: int) -> QuerySet[Chunk]:
-    return Chunk.objects.filter(session__patient=patient_id, session__withdrawn_at=None, published=True)
+def _standing(patient_id: int, span: Span) -> QuerySet[Chunk]:
+    """The published chunks that touch a span. The index passes over a long stream's other hours."""
+    near = Q(patient=patient_id, stream_hour=None) | _streamed(patient_id, span)
+    sessions = WatchSession.objects.filter(near, withdrawn_at=None).values("pk")
+    return Chunk.objects.filter(
+        session__in=sessions, published=True, since__lt=span.until, until__gt=span.since
+    )
+
+
+def _streamed(patient_id: int, span: Span) -> Q:
+    return Q(patient=patient_id, stream_hour__range=(span.since - timedelta(hours=1), span.until))
 
 
 def _within(readings: QuerySet[Reading], span: Span) -> QuerySet[Reading]:
@@ -163,18 +215,19 @@ def _reading(patient_id: int, candidate: Candidate) -> Reading:
 
 def _candidates(chunks: QuerySet[Chunk]) -> Iterator[Candidate]:
     for chunk in chunks.annotate(format=F("session__format")).iterator(chunk_size=50):
-        for row in rows_of(chunk):
-            time = chunk.recording_start + timedelta(seconds=row.start_s)
-            device = chunk.format if row.source == Reading.Source.NIGHTLY else ""
-            yield Candidate(time, chunk.session_id, chunk.method, chunk.method_version, row, device)
+        yield from _offered(chunk, chunk.format)
+
+
+def _offered(chunk: Chunk, format: str = "") -> Iterator[Candidate]:
+    for row in rows_of(chunk):
+        time = chunk.recording_start + timedelta(seconds=row.start_s)
+        device = format if row.source == Reading.Source.NIGHTLY else ""
+        provisional = chunk.provisional_from is not None and time >= chunk.provisional_from
+        yield Candidate(time, chunk.session_id, chunk.method, chunk.method_version, row, device, provisional)
 
 
 def _of_kind(chunks: QuerySet[Chunk], from_device: bool) -> QuerySet[Chunk]:
     return chunks.filter(Q(method=DEVICE_METHOD) if from_device else ~Q(method=DEVICE_METHOD))
-
-
-def _touching(chunks: QuerySet[Chunk], span: Span) -> QuerySet[Chunk]:
-    return chunks.filter(since__lt=span.until, until__gt=span.since)
 
 
 def _span(chunks: QuerySet[Chunk]) -> Span | None:

@@ -19,8 +19,13 @@ def random_key() -> str:
     return uuid.uuid4().hex
 
 
+class SessionQuerySet(models.QuerySet["WatchSession"]):
+    def uploads(self) -> "SessionQuerySet":
+        return self.filter(stream_hour=None)
+
+
 class WatchSession(models.Model):
-    """One upload."""
+    """One upload, or one hour of a device's stream."""
 
     class Status(models.TextChoices):
         QUEUED = "queued"
@@ -66,9 +71,19 @@ class WatchSession(models.Model):
 
     withdrawn_at = models.DateTimeField(null=True)
 
+    # A stream's hour has no originals: its one chunk's signals are the recording, once they are packed.
+    stream_hour = models.DateTimeField(null=True)
+    unpacked = models.BooleanField(default=False, db_default=False)
+
+    objects = SessionQuerySet.as_manager()
+
     class Meta:
         ordering = ["-created_at", "-pk"]
-        indexes = [models.Index(fields=["patient", "created_at"], name="sessions_by_time")]
+        indexes = [
+            models.Index(fields=["patient", "created_at"], name="sessions_by_time"),
+            models.Index(fields=["patient", "stream_hour"], name="sessions_by_hour"),
+            models.Index(fields=["patient"], condition=Q(unpacked=True), name="unpacked_sessions"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["patient", "fingerprint"], condition=Q(withdrawn_at=None), name="same_content_once"
@@ -109,6 +124,7 @@ class Chunk(models.Model):
     method_version = models.CharField(max_length=40, blank=True)
     # One list per reading, in the order of results.Row.
     rows = models.JSONField(default=list)
+    provisional_from = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return f"Chunk {self.pk}"
@@ -186,6 +202,8 @@ class Reading(models.Model):
     motion = models.FloatField(null=True)
     reason = models.CharField(max_length=20, blank=True)
     quantiles = QuantilesField(null=True)
+    # A stream's newest minutes are revised once those that follow them have come.
+    provisional = models.BooleanField(default=False, db_default=False)
     source = models.CharField(max_length=8, choices=Source, default=Source.PPG)
     # The upload's format, for a nightly average only: each device has a usual level of its own.
     device = models.CharField(max_length=40, blank=True, default="", db_default="")

@@ -23,7 +23,7 @@ def reprocess(session: WatchSession, method: str | None = None, *, force: bool =
             return Decision.CURRENT
         if session.files_removed_at:
             return Decision.NO_FILES
-        if session.jobs.exclude(kind=Job.Kind.CLEAN).exists():
+        if session.unpacked or session.jobs.exclude(kind=Job.Kind.CLEAN).exists():
             return Decision.BUSY
         jobs.begin(session, wanted.name, background=True)
     return Decision.QUEUED

@@ -17,13 +17,15 @@ ERASED_AT_ONCE = 10_000
 
 
 def with_files_before(cutoff: datetime) -> QuerySet[WatchSession]:
-    return WatchSession.objects.filter(created_at__lt=cutoff, files_removed_at=None, jobs=None)
+    return WatchSession.objects.filter(
+        created_at__lt=cutoff, files_removed_at=None, jobs=None, unpacked=False
+    )
 
 
 def remove_files(session: WatchSession) -> bool:
     """Remove a session's originals and signals. Its readings stay. False if a worker needs them."""
     with jobs.locked(session.patient_id):
-        idle = WatchSession.objects.filter(pk=session.pk, folder=session.folder, jobs=None)
+        idle = WatchSession.objects.filter(pk=session.pk, folder=session.folder, jobs=None, unpacked=False)
         if not idle.update(files_removed_at=timezone.now(), question={}, sealed_name=""):
             return False
     storage.remove_folder(session.folder)

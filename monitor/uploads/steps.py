@@ -25,6 +25,9 @@ RECENT = timedelta(hours=3)
 
 def read(job: Job) -> None:
     """Read the files and cut the recording into chunks, one job each."""
+    if job.session.stream_hour:
+        _read_stream_hour(job)
+        return
     recording, start = recordings.load(job.session)
     recording = recordings.in_the_past(recording, start, job.session)
     new_chunks = list(results.device_chunks(recording.device_rates, start))
@@ -62,8 +65,11 @@ def finish(job: Job) -> None:
     """
     session = _publish(job)
     if session.unmerged_since and session.unmerged_until:
-        change = merging.plan(job.patient_id, merging.Span(session.unmerged_since, session.unmerged_until))
+        unmerged = merging.Span(session.unmerged_since, session.unmerged_until)
+        change = merging.plan(job.patient_id, unmerged)
         with jobs.holding(job) as session:
+            if merging.reaches_a_stream(job.patient_id, merging.Span(change.since, unmerged.until)):
+                change = merging.plan(job.patient_id, unmerged)
             merging.apply(session, change)
             _count_gain(session, len(change.added) - len(change.removed))
             session.save()
@@ -105,8 +111,23 @@ def end_work(job: Job, session: WatchSession, *, clean: bool) -> None:
     """Drop a session's jobs, and whatever was not published. Call it inside `jobs.locked`."""
     session.jobs.all().delete()
     _drop_unpublished(session)
-    if clean:
+    # Whoever packs a stream's hour clears up after it, and may be writing a file now.
+    if clean and (session.withdrawn_at or not session.stream_hour):
         _next(job, Job.Kind.CLEAN).save()
+
+
+def _read_stream_hour(job: Job) -> None:
+    """A stream has no readings for the minutes in which nothing came, so those stay without."""
+    chunk = job.session.chunks.get(published=True)
+    streamed = {row.start_s for row in results.rows_of(chunk)}
+    _fill(chunk, storage.load_signals(job.session.folder, chunk.signals_file), job.method)
+    chunk.rows = [row for row in chunk.rows if row.start_s in streamed]
+    chunk.published = False
+    chunk.pk = None
+    with jobs.holding(job) as session:
+        _drop_unpublished(session)
+        chunk.save()
+        _advance(job, session)
 
 
 def _drop_unpublished(session: WatchSession) -> None:

@@ -67,7 +67,7 @@ def save_originals(folder: str, files: Sequence[File]) -> None:
 
 def originals(session: WatchSession) -> list[tuple[str, str]]:
     """Each file as (a distinct relative path that ends in the name it came with, its name in the storage)."""
-    if session.files_removed_at:
+    if session.files_removed_at or session.stream_hour:
         return []
     seen: Counter[str] = Counter()
     found = []
@@ -152,6 +152,11 @@ def load_preview(folder: str) -> list[list[str]]:
         return _load_json(folder, PREVIEW)
     except (FileNotFoundError, StorageUnavailable):
         return []
+
+
+@outages_named()
+def size_of(folder: str, name: str) -> int:
+    return default_storage.size(_path(folder, name))
 
 
 def signal_files(folder: str) -> set[str]:

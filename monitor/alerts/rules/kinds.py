@@ -10,6 +10,7 @@ class Kind(StrEnum):
     RR_NIGHTLY = "rr_nightly"
     NEWS2 = "news2"
     STALE = "stale"
+    SILENT = "silent"
     COUNT_BY_HAND = "count_by_hand"
     DANGER = "danger"
     SIGN_LIMIT = "sign_limit"
@@ -34,7 +35,7 @@ class Kind(StrEnum):
     @property
     def is_silence(self) -> bool:
         """Whether it says that nothing is known, rather than that something is wrong."""
-        return self is Kind.STALE
+        return self in (Kind.STALE, Kind.SILENT)
 
 
 _LABELS = {
@@ -44,6 +45,7 @@ _LABELS = {
     Kind.RR_NIGHTLY: "Unusual night: please count",
     Kind.NEWS2: "Raised NEWS2",
     Kind.STALE: "No recent reading",
+    Kind.SILENT: "Live signal lost",
     Kind.COUNT_BY_HAND: "Please count by hand",
     Kind.DANGER: "Dangerous vital sign",
     Kind.SIGN_LIMIT: "Vital sign past its limit",

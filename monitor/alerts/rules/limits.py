@@ -26,6 +26,7 @@ class Limits:
     news2_total: int = 5
     stale_minutes: int = 240
     escalate_minutes: int = 15
+    silence_minutes: int = 10
     spo2_low: int | None = None
     pulse_low: int | None = None
     pulse_high: int | None = None

@@ -111,6 +111,8 @@ def _matching(series: Series, query: QueryDict) -> QuerySet[Any]:
     )
     if rows.model is Observation and final != struck:
         return rows.filter(struck_at__isnull=final)
+    if rows.model is Reading and final != parameters.has_code(query, "status", codes.STATUS, "preliminary"):
+        return rows.filter(provisional=not final)
     return rows if final else rows.none()
 
 

@@ -117,8 +117,15 @@ def _from_watch(parameter: str, reading: Reading, **elements: Any) -> Json:
             f"Estimated over one minute of pulse signal: {reading.method} {reading.method_version}".strip()
         )
     resource_id = f"{series_name(parameter, by_hand=False)}-{reading.pk}"
+    status = "preliminary" if reading.provisional else "final"
     return _observation(
-        resource_id, SIGNS[parameter], reading.patient, reading.time, method={"text": method}, **elements
+        resource_id,
+        SIGNS[parameter],
+        reading.patient,
+        reading.time,
+        status,
+        method={"text": method},
+        **elements,
     )
 
 

@@ -34,6 +34,7 @@ class ReadingOut(Schema):
     chance_above: float | None = Field(
         None, description="The chance, from 0.02 to 0.98, that the true rate is over the query's `above`."
     )
+    provisional: bool = Field(description="A stream's newest minutes are, until they are revised.")
     source: Reading.Source
     session_id: int
     method: str

@@ -83,7 +83,7 @@ def list_sessions(request: SignedInRequest, patient_id: int) -> QuerySet[WatchSe
     """Newest first."""
     patient = patient_or_404(request.user, patient_id)
     audit.record_view(request, "viewed uploads by API", patient)
-    return WatchSession.objects.filter(patient=patient)
+    return patient.sessions.uploads()
 
 
 @router.get("/sessions/{int:session_id}", response=SessionOut)

@@ -27,6 +27,7 @@ class Limits(Body):
     news2_total: Whole | None = _limit("news2_total")
     stale_minutes: Whole | None = _limit("stale_minutes")
     escalate_minutes: Whole | None = _limit("escalate_minutes")
+    silence_minutes: Whole | None = _limit("silence_minutes")
     spo2_low: Whole | None = _limit("spo2_low")
     pulse_low: Whole | None = _limit("pulse_low")
     pulse_high: Whole | None = _limit("pulse_high")

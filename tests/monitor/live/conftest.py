@@ -28,3 +28,10 @@ def device(keyed):
 @pytest.fixture
 def sender(keyed):
     return Client(headers={"Authorization": f"Bearer {keyed[1]}"})
+
+
+@pytest.fixture(autouse=True)
+def _no_work_fails_unseen(caplog):
+    """The runner only logs a failure, and tries again."""
+    yield
+    assert [record.exc_text for record in caplog.get_records("call") if record.levelname == "ERROR"] == []

@@ -43,7 +43,7 @@ class Command(BaseCommand):
             raise CommandError(f"Could not write {target}: {error.strerror}.") from None
         except StorageUnavailable as error:
             raise CommandError(f"No backup was made. {error}") from None
-        if not count and WatchSession.objects.filter(files_removed_at=None).exists():
+        if not count and WatchSession.objects.filter(files_removed_at=None, unpacked=False).exists():
             self.stderr.write(
                 "The uploads' files are missing, so the backup has none. Is their folder mounted?"
             )

@@ -1,0 +1,97 @@
+"""Packs an hour's batches into one file, which makes the hour as good as an upload."""
+
+from datetime import UTC, datetime
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from monitor.live import minutes, pieces, queue
+from monitor.live.models import Batch, Device
+from monitor.live.pieces import HOUR_S
+from monitor.uploads import storage
+from monitor.uploads.models import Chunk, WatchSession
+
+DELETED_AT_ONCE = 500
+
+
+@transaction.atomic
+def claim(now: datetime) -> Device | None:
+    if device := queue.next_due("pack_at", now):
+        device.save(update_fields=["held_until"])
+    return device
+
+
+def pack(device: Device, now: datetime) -> None:
+    """The oldest hour that needs it, once all of it has been read."""
+    hour, pack_at = _oldest_hour(device), None
+    if hour and hour + pieces.HOUR + queue.PACK_AFTER <= now and not _awaits_reading(device, hour):
+        _pack(device, hour)
+        pack_at = now
+    with queue.holding(device) as current:
+        if hour := _oldest_hour(current):
+            due_at = queue.time_to_pack(current, hour.timestamp(), now)
+            # A backlog's hours follow one another without a wait.
+            current.pack_at = pack_at if pack_at and due_at == now + queue.QUIET else due_at
+        else:
+            current.pack_at = None
+        current.held_until = None
+        current.save(update_fields=["pack_at", "held_until"])
+
+
+def _oldest_hour(device: Device) -> datetime | None:
+    start_s = device.batches.order_by("end_s").values_list("start_s", flat=True).first()
+    hours = [] if start_s is None else [datetime.fromtimestamp(start_s // HOUR_S * HOUR_S, UTC)]
+    unpacked = pieces.sessions_of(device).filter(unpacked=True).order_by("stream_hour")
+    return min([*hours, *filter(None, unpacked.values_list("stream_hour", flat=True)[:1])], default=None)
+
+
+def _awaits_reading(device: Device, hour: datetime) -> bool:
+    complete, first = minutes.completed_by(device.sampled_until), minutes.completed_by(hour)
+    waiting = minutes.before(minutes.union(device.unread + device.taken), min(complete, first + 60))
+    return any(end > first for _, end in waiting)
+
+
+def _pack(device: Device, hour: datetime) -> None:
+    # Listed before they are loaded, so that a batch which comes meanwhile stays for the next time.
+    packed = list(_batches_in(device, hour).values_list("pk", flat=True))
+    device.refresh_from_db(fields=["sampled_from", "sampled_until"])
+    piece = pieces.load_hour(device, hour)
+    queue.renew(device)
+    with queue.holding(device):
+        chunk = pieces.chunks_of(device, hour, hour).get(hour) or (piece and pieces.begin(device, hour))
+    name, outdated = "", set()
+    if chunk and piece and not chunk.session.files_removed_at:
+        outdated = storage.signal_files(chunk.session.folder)
+        name = storage.save_signals(chunk.session.folder, piece)
+    size = storage.size_of(chunk.session.folder, name) if chunk and name else 0
+    try:
+        with queue.holding(device):
+            if chunk:
+                _record(pieces.chunks_of(device, hour, hour)[hour], name, size)
+            for first in range(0, len(packed), DELETED_AT_ONCE):
+                Batch.objects.filter(pk__in=packed[first : first + DELETED_AT_ONCE]).delete()
+    finally:
+        if chunk:
+            _clear_up(chunk.session, {name, *outdated})
+
+
+def _batches_in(device: Device, hour: datetime) -> QuerySet[Batch]:
+    start_s = hour.timestamp()
+    near = device.batches.filter(end_s__range=(start_s, start_s + 2 * HOUR_S))
+    return near.filter(start_s__gte=start_s, start_s__lt=start_s + HOUR_S)
+
+
+def _record(chunk: Chunk, name: str, size: int) -> None:
+    pieces.stop_reprocessing(chunk.session)
+    WatchSession.objects.filter(pk=chunk.session_id).update(unpacked=False, size=size)
+    if name and not chunk.session.withdrawn_at:
+        chunk.signals_file = name
+        chunk.save()
+
+
+def _clear_up(session: WatchSession, names: set[str]) -> None:
+    """Only what the database does not name goes, however far the packing got."""
+    standing = Chunk.objects.filter(session=session.pk, session__files_removed_at=None)
+    in_use = set(standing.values_list("signals_file", flat=True))
+    for name in names - in_use - {""}:
+        storage.remove_file(session.folder, name)

@@ -1,0 +1,153 @@
+"""A stream's samples, wherever they are: in batches, or packed into the file of their hour's session."""
+
+import contextlib
+from collections import defaultdict
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from monitor.live import joining, minutes, queue
+from monitor.live.joining import Run
+from monitor.live.models import Batch, Device
+from monitor.uploads import storage
+from monitor.uploads.errors import StorageUnavailable
+from monitor.uploads.models import Chunk, Job, WatchSession
+from rrcore import chunks
+from rrcore.chunks import MARGIN_MINUTES
+from rrcore.signals import Signals
+
+FORMAT = "live_stream"
+HOUR = timedelta(hours=1)
+HOUR_S = 3600
+
+
+def sessions_of(device: Device) -> QuerySet[WatchSession]:
+    return WatchSession.objects.filter(patient=device.patient_id, options__device=device.pk)
+
+
+def chunks_of(device: Device, first_hour: datetime, last_hour: datetime) -> dict[datetime, Chunk]:
+    """By hour, with their sessions. An hour that was withdrawn has an unsaved one."""
+    hours = [first_hour + step * HOUR for step in range((last_hour - first_hour) // HOUR + 1)]
+    sessions = WatchSession.objects.filter(
+        patient=device.patient_id,
+        stream_hour__range=(first_hour, last_hour),
+        fingerprint__in=[_fingerprint(device, hour) for hour in hours],
+    )
+    by_id = {session.pk: session for session in sessions.order_by()}
+    stored = {chunk.session_id: chunk for chunk in Chunk.objects.filter(session__in=by_id, published=True)}
+    found = {}
+    for session in by_id.values():
+        chunk = stored.get(session.pk) or _empty_chunk(session)
+        chunk.session, found[chunk.recording_start] = session, chunk
+    return found
+
+
+def begin(device: Device, hour: datetime) -> Chunk:
+    """A new hour's session, and its unsaved chunk. Call it inside `queue.holding`."""
+    session = WatchSession.objects.create(
+        patient_id=device.patient_id,
+        fingerprint=_fingerprint(device, hour),
+        options={"device": device.pk},
+        stream_hour=hour,
+        unpacked=True,
+        status=WatchSession.Status.DONE,
+        progress=1,
+        format=FORMAT,
+    )
+    return _empty_chunk(session)
+
+
+def stop_reprocessing(session: WatchSession) -> None:
+    """Its result would rest on a file that is about to be replaced. Call it inside `queue.holding`."""
+    session.jobs.filter(kind=Job.Kind.READ).delete()
+    session.chunks.filter(published=False).delete()
+
+
+def hour_of(minute: int) -> datetime:
+    return minutes.time_of(minute - minute % 60)
+
+
+def load(device: Device, first: int, end: int) -> chunks.Chunk | None:
+    """Those minutes with the margins that a file's chunk would have, counted from the first one's hour.
+
+    Raises:
+        StorageUnavailable: A packed hour is among them, and cannot be reached.
+    """
+    if not (device.sampled_from and device.sampled_until):
+        return None
+    begins = minutes.completed_by(device.sampled_from)
+    first, since = max(first, begins), max(first - MARGIN_MINUTES, begins)
+    span = (since * 60.0, min((end + MARGIN_MINUTES) * 60.0, _end_s(device.sampled_until)))
+    if first >= end or span[0] >= span[1]:
+        return None
+    # Batches first: packing stores the file before it removes them, so no sample is missed in between.
+    runs = _batches(device, *span)
+    for sensor, run in _packed(device, *span):
+        runs[sensor].append(run)
+    ppg, acc = (joining.on_grid(runs[sensor], *span) for sensor in Batch.Sensor)
+    if ppg is None:
+        return None
+    signals = Signals(ppg.values, ppg.fs, acc and acc.values, acc and acc.fs)
+    return chunks.Chunk(first % 60, min(end, since + signals.minutes) - first, first - since, signals)
+
+
+def load_hour(device: Device, hour: datetime) -> chunks.Chunk | None:
+    first = minutes.completed_by(hour)
+    return load(device, first, first + 60)
+
+
+def unpacked_hour(session: WatchSession) -> chunks.Chunk | None:
+    device = Device.objects.filter(pk=session.options["device"]).first()
+    return load_hour(device, session.stream_hour) if device and session.stream_hour else None
+
+
+def runs_of(piece: chunks.Chunk, hour: datetime) -> list[tuple[str, Run]]:
+    """The samples of a piece's own hour, without its margins."""
+    signals, start_s = piece.signals, hour.timestamp() + (piece.first_minute - piece.lead) * 60
+    sensors = [(Batch.Sensor.PPG, signals.ppg, signals.fs), (Batch.Sensor.ACC, signals.acc, signals.acc_fs)]
+    found: list[tuple[str, Run]] = []
+    for sensor, values, fs in sensors:
+        if values is not None and fs:
+            first, end = (max(round((hour.timestamp() + s - start_s) * fs), 0) for s in (0, HOUR_S))
+            found.append((sensor, Run(start_s + first / fs, fs, values[first:end])))
+    return found
+
+
+def _end_s(sampled_until: datetime) -> float:
+    return max(sampled_until.timestamp(), minutes.completed_by(sampled_until) * 60.0)
+
+
+def _fingerprint(device: Device, hour: datetime) -> str:
+    return f"device {device.pk} at {hour.timestamp():.0f}"
+
+
+def _empty_chunk(session: WatchSession) -> Chunk:
+    hour = session.stream_hour or session.created_at
+    return Chunk(session=session, published=True, recording_start=hour, since=hour, until=hour)
+
+
+def _batches(device: Device, since_s: float, until_s: float) -> dict[str, list[Run]]:
+    rows = Batch.objects.filter(
+        device=device, end_s__range=(since_s, until_s + HOUR_S), start_s__lt=until_s
+    ).values_list("sensor", "start_s", "fs", "width", "values")
+    runs = defaultdict(list)
+    for sensor, start_s, fs, width, content in rows:
+        values = np.frombuffer(content, f"<f{width}")
+        runs[sensor].append(Run(start_s, fs, values.reshape(-1, 3) if sensor == Batch.Sensor.ACC else values))
+    return runs
+
+
+def _packed(device: Device, since_s: float, until_s: float) -> list[tuple[str, Run]]:
+    first, last = (datetime.fromtimestamp(s // HOUR_S * HOUR_S, UTC) for s in (since_s, until_s - 1e-3))
+    if first + HOUR + queue.PACK_AFTER > timezone.now():
+        return []
+    found = []
+    for hour, chunk in chunks_of(device, first, last).items():
+        if chunk.signals_file and not chunk.session.files_removed_at:
+            with contextlib.suppress(FileNotFoundError):
+                found += runs_of(storage.load_signals(chunk.session.folder, chunk.signals_file), hour)
+            if storage.is_unmounted():
+                raise StorageUnavailable("The file storage is not mounted.")
+    return found

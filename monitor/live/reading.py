@@ -1,0 +1,171 @@
+"""Reads a stream's minutes as soon as they are complete, and again once those that follow them have come."""
+
+import logging
+from datetime import datetime
+from itertools import groupby
+
+import numpy as np
+from django.db import transaction
+from django.utils import timezone
+
+from monitor.live import minutes, pieces, queue, silence
+from monitor.live.models import Device
+from monitor.patients.models import Patient
+from monitor.uploads import intake, merging, results
+from monitor.uploads.models import Chunk, Reading, WatchSession
+from monitor.uploads.results import Row
+from monitor.uploads.signals import readings_changed
+from rrcore import chunks, methods
+from rrcore.chunks import CHUNK_MINUTES, MARGIN_MINUTES
+from rrcore.pipeline import estimate_chunk
+from rrcore.reading import Reason
+
+logger = logging.getLogger(__name__)
+
+Rows = dict[int, Row]
+"""By minute of the clock."""
+
+
+@transaction.atomic
+def claim(now: datetime) -> Device | None:
+    """Take the newest unread minutes of the stream whose turn it is: a backlog must not delay the present."""
+    device = queue.next_due("read_at", now)
+    if device is None:
+        return None
+    unread, complete = minutes.union(device.unread + device.taken), minutes.completed_by(device.sampled_until)
+    device.taken = []
+    if ready := minutes.before(unread, complete):
+        first, end = ready[-1]
+        device.taken = [[max(first, end - CHUNK_MINUTES), end]]
+    elif _is_quiet(device, now):
+        device.taken = [[complete - MARGIN_MINUTES, complete]]
+    device.unread = minutes.without(unread, *device.taken[0]) if device.taken else unread
+    # Should this worker die, the stream is due again when the lease ends.
+    device.read_at = device.held_until
+    device.save(update_fields=["unread", "taken", "read_at", "held_until"])
+    return device
+
+
+def read(device: Device, now: datetime) -> None:
+    patient = Patient.objects.select_related("ward").get(pk=device.patient_id)
+    method, complete = methods.find(intake.method_for(patient)), minutes.completed_by(device.sampled_until)
+    rows = _estimate(device, *device.taken[0], method.name) if device.taken else {}
+    is_quiet = _is_quiet(device, now)
+    settled_until = minutes.time_of(complete if is_quiet else complete - MARGIN_MINUTES)
+    changed = None
+    if rows:
+        with queue.holding(device):
+            saved = _save(device, rows, method, settled_until)
+            span = merging.Span(minutes.time_of(min(rows)), minutes.time_of(max(rows) + 1))
+            changed = merging.revise(patient.pk, saved, span)
+    # The readings stand whatever becomes of this part, and it is repeated until it succeeds.
+    with queue.holding(device) as current:
+        if changed:
+            readings_changed.send(WatchSession, patient=patient, since=changed.since, until=changed.until)
+        all_settled = is_quiet and (not complete or any(end == complete for _, end in device.taken))
+        was_lost = silence.is_lost(current, now)
+        fields = [*_note_wear(current, rows), *_release(current, all_settled, timezone.now())]
+        current.save(update_fields=fields)
+        if was_lost:
+            silence.review(patient.pk, now)
+
+
+def _is_quiet(device: Device, now: datetime) -> bool:
+    return device.grew_at is None or now >= device.grew_at + queue.QUIET
+
+
+def _estimate(device: Device, first: int, end: int, method: str) -> Rows:
+    """A minute in which nothing came gets no reading."""
+    piece = pieces.load(device, first, end)
+    if piece is None:
+        return {}
+    first = max(first, minutes.completed_by(device.sampled_from))
+    fs, ppg = piece.signals.fs, piece.signals.ppg
+    edges = [round((piece.lead + step) * 60 * fs) for step in range(piece.minutes + 1)]
+    sampled = [step for step in range(piece.minutes) if np.isfinite(ppg[edges[step] : edges[step + 1]]).any()]
+    rows = _rows(device, piece, method) if sampled else []
+    starts = {step: (first + step) % 60 * 60.0 for step in sampled}
+    return {first + step: rows[step]._replace(start_s=s, end_s=s + 60) for step, s in starts.items()}
+
+
+def _rows(device: Device, piece: chunks.Chunk, method: str) -> list[Row]:
+    try:
+        return [results.row_of(reading) for reading in estimate_chunk(piece, method)]
+    except Exception:
+        # Trying again would fail again, and hold up every minute that follows.
+        logger.exception("The method %s failed on the signal of %s.", method, device)
+        return [Row(Reading.Source.PPG.value, 0, 60, None, confidence=0, reason=Reason.GAP)] * piece.minutes
+
+
+def _save(device: Device, rows: Rows, method: methods.Method, settled_until: datetime) -> list[Chunk]:
+    known, saved = pieces.chunks_of(device, pieces.hour_of(min(rows)), pieces.hour_of(max(rows))), []
+    for hour, of_hour in groupby(sorted(rows), key=pieces.hour_of):
+        chunk = known.get(hour) or pieces.begin(device, hour)
+        session = chunk.session
+        if session.withdrawn_at:
+            continue
+        old = {row.start_s: row for row in results.rows_of(chunk)}
+        new = {rows[minute].start_s: rows[minute] for minute in of_hour}
+        if not session.unpacked and not session.files_removed_at:
+            _reopen(session)
+        # Where the rest of the signal has been removed, late samples could only make a reading worse.
+        merged = new | old if session.files_removed_at else old | new
+        chunk.rows = [merged[start_s] for start_s in sorted(merged)]
+        first = minutes.completed_by(hour)
+        chunk.since, chunk.until = (
+            minutes.time_of(first + int(s // 60)) for s in (min(merged), max(merged) + 60)
+        )
+        chunk.method, chunk.method_version, chunk.provisional_from = (
+            method.name,
+            method.version,
+            settled_until,
+        )
+        chunk.save(update_fields=_GROWING if chunk.pk else None)
+        made_by = {"method": method.name, "method_version": method.version}
+        WatchSession.objects.filter(pk=session.pk).update(
+            started_at=chunk.since, ended_at=chunk.until, **made_by
+        )
+        saved.append(chunk)
+    return saved
+
+
+_GROWING = ("rows", "since", "until", "method", "method_version", "provisional_from")
+
+
+def _reopen(session: WatchSession) -> None:
+    """Late samples have changed a packed hour or its margins, so it is packed again."""
+    pieces.stop_reprocessing(session)
+    WatchSession.objects.filter(pk=session.pk).update(unpacked=True)
+
+
+def _note_wear(device: Device, rows: Rows) -> list[str]:
+    """Gives the fields to save."""
+    if not rows:
+        return []
+    newest = minutes.time_of(max(rows) + 1)
+    if device.read_until is None or newest >= device.read_until:
+        device.read_until, device.off_skin = newest, rows[max(rows)].reason == Reason.NOT_WORN
+    worn = [minute for minute, row in rows.items() if row.reason not in (Reason.NOT_WORN, Reason.GAP)]
+    if worn and (device.worn_until is None or minutes.time_of(max(worn) + 1) > device.worn_until):
+        # Back from a break early: a silence from here on is a new one.
+        was_away = device.worn_until is None or minutes.time_of(max(worn)) > device.worn_until
+        device.worn_until = minutes.time_of(max(worn) + 1)
+        if was_away and device.break_from and minutes.time_of(max(worn)) > device.break_from:
+            device.break_from = device.break_until = None
+    return ["read_until", "off_skin", "worn_until", "break_from", "break_until"]
+
+
+def _release(device: Device, all_settled: bool, now: datetime) -> list[str]:
+    """Gives the fields to save. Batches that came meanwhile may have brought `read_at` forward."""
+    complete = minutes.completed_by(device.sampled_until)
+    if device.read_at is None or device.read_at > now or device.read_at == device.held_until:
+        if minutes.before(device.unread, complete - MARGIN_MINUTES):
+            device.read_at = now
+        elif all_settled and _is_quiet(device, now) and not minutes.before(device.unread, complete):
+            device.read_at = None
+        else:
+            device.read_at = max((device.grew_at or now) + queue.QUIET, now)
+    # A packed hour may have been opened again.
+    device.pack_at = device.pack_at or now + queue.QUIET
+    device.taken, device.held_until = [], None
+    return ["read_at", "pack_at", "taken", "held_until"]
