@@ -3,9 +3,16 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+from django.utils.functional import cached_property
+
+from monitor.alerts.models import Alert
 from monitor.alerts.triage import Standing, State
 from monitor.patients.access import patients_for, wards_for
 from monitor.patients.models import Patient, User, Ward
+from monitor.patients.search import by_name_or_number
+
+MOST_ON_A_PAGE, CHOSEN_OF_A_CROWD = 500, 100
 
 
 class Group(NamedTuple):
@@ -40,12 +47,29 @@ class WardChoice:
     def query(self) -> dict[str, int]:
         return {"ward": self.picked.pk} if self.picked else {}
 
-    def patients(self) -> list[Patient]:
-        wards = {ward.pk: ward for ward in self.shown}
-        patients = list(patients_for(self._user).filter(ward__in=wards).select_related("bed"))
+    @cached_property
+    def crowd(self) -> int:
+        """How many patients there are, if several wards hold too many for one page. Otherwise 0."""
+        count = self._admitted().count() if len(self.shown) > 1 else 0
+        return count if count > MOST_ON_A_PAGE else 0
+
+    def patients(self, search: str = "") -> list[Patient]:
+        """Everybody or, of a crowd, those with the most pressing alerts and those that a search names."""
+        wards, found = {ward.pk: ward for ward in self.shown}, self._admitted()
+        if self.crowd:
+            alerts = Alert.objects.unresolved().filter(patient__ward__in=wards)
+            pressing = alerts.order_by("retrospective", "-severity", "-state", "opened_at")
+            chosen = list(pressing.values_list("patient", flat=True)[:CHOSEN_OF_A_CROWD])
+            if search.strip():
+                chosen += by_name_or_number(found, search).values_list("pk", flat=True)[:CHOSEN_OF_A_CROWD]
+            found = found.filter(pk__in=chosen)
+        patients = list(found.select_related("bed"))
         for patient in patients:
             patient.ward = wards[patient.ward_id or 0]
         return patients
+
+    def _admitted(self) -> QuerySet[Patient]:
+        return patients_for(self._user).filter(ward__in=[ward.pk for ward in self.shown])
 
 
 def searchable(patient: Patient) -> str:

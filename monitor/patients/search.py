@@ -7,6 +7,9 @@ from django.db.models import QuerySet
 
 from monitor.patients.models import Patient
 
+# Unicode does not take these apart.
+_UNACCENTED = str.maketrans({**dict(zip("’øłđıħ", "'oldih", strict=True)), "æ": "ae", "œ": "oe"})
+
 
 def matcher(search: str) -> Callable[[str], bool]:
     """Tells whether a text holds every word of the search."""
@@ -24,5 +27,5 @@ def by_name_or_number(patients: QuerySet[Patient], search: str) -> QuerySet[Pati
 def _plain(text: str) -> str:
     if text.isascii():
         return text.lower()
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("’", "'"))
+    letters = unicodedata.normalize("NFKD", text.casefold().translate(_UNACCENTED))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))

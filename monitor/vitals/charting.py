@@ -6,7 +6,7 @@ from monitor.patients.models import Patient
 from monitor.uploads.jobs import locked
 from monitor.vitals import count_checks
 from monitor.vitals.assessment import RECENT, Assessment, assessment_at
-from monitor.vitals.models import ChartedScore, Observation
+from monitor.vitals.models import ChartedScore, Observation, Revision
 from monitor.vitals.precedence import Origin
 from monitor.vitals.signals import reassessed
 
@@ -20,6 +20,12 @@ def rechart(patient: Patient, since: datetime, until: datetime, entry: Observati
     `entry` is the observation that was recorded or struck out. Without one, readings have changed.
     """
     with locked(patient.pk):
+        Revision.objects.bulk_create(
+            [Revision(patient_id=patient.pk)],
+            update_conflicts=True,
+            update_fields=["token"],
+            unique_fields=["patient"],
+        )
         span = (since, until + RECENT)
         if disputed_at := count_checks.recheck(patient, since, until):
             span = (min(since, disputed_at), until + DISPUTE_REACH)

@@ -1,3 +1,4 @@
+import uuid
 from typing import Any
 
 from django.conf import settings
@@ -145,6 +146,16 @@ class CountCheck(models.Model):
     @property
     def agrees(self) -> bool:
         return self.agree(self.counted, self.measured)
+
+
+class Revision(models.Model):
+    """Changes whenever a patient's readings or observations do, so that a board can tell at a glance."""
+
+    patient = models.OneToOneField(Patient, models.CASCADE, primary_key=True, related_name="revision")
+    token = models.UUIDField(default=uuid.uuid4)
+
+    def __str__(self) -> str:
+        return f"Revision of patient {self.pk}"
 
 
 class Summary(models.Model):

@@ -15,6 +15,7 @@ from monitor.alerts.triage import Standing, bed_order, triage
 from monitor.dashboard.backlog import late_uploads
 from monitor.dashboard.filters import GROUPS, WardChoice, searchable
 from monitor.dashboard.sparkline import sparklines
+from monitor.dashboard.unchanged import unless_unchanged
 from monitor.dashboard.views.guards import staff_only
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
@@ -24,11 +25,11 @@ from monitor.uploads.heartbeat import worker_alive
 
 @require_safe
 @staff_only
-def board(request: SignedInRequest) -> HttpResponse:
-    now, wards = timezone.now(), WardChoice(request.user, request.GET)
+@unless_unchanged
+def board(request: SignedInRequest, wards: WardChoice, now: datetime) -> HttpResponse:
     state = request.GET["state"] if request.GET.get("state") in GROUPS else "all"
     search = request.GET.get("q", "")
-    everybody = triage(wards.patients(), now)
+    everybody = triage(wards.patients(search), now)
     matches = matcher(search)
     shown = [one for one in everybody if GROUPS[state].holds(one) and matches(searchable(one.patient))]
     context = _context(wards, shown, now) | {
@@ -51,8 +52,8 @@ def board(request: SignedInRequest) -> HttpResponse:
 @wall_screen
 @require_safe
 @staff_only
-def wall(request: SignedInRequest) -> HttpResponse:
-    now, wards = timezone.now(), WardChoice(request.user, request.GET)
+@unless_unchanged
+def wall(request: SignedInRequest, wards: WardChoice, now: datetime) -> HttpResponse:
     audit.record_view(request, "viewed wall screen", detail=wards.title)
     context = _context(wards, triage(wards.patients(), now), now) | {"alarm": alarm_of(wards.shown)}
     return _render(request, "dashboard/wall.html", "dashboard/_wall_refresh.html", context)
@@ -77,7 +78,7 @@ def _context(wards: WardChoice, standings: list[Standing], now: datetime) -> dic
         "zone": wards.shown[0].zone if wards.shown else UTC,
         "rows": [(one, lines.get(one.patient.pk), late.get(one.patient.pk)) for one in standings],
         "now": now,
-        "worker_alive": worker_alive(now),
+        "worker_alive": worker_alive(timezone.now()),
     }
 
 

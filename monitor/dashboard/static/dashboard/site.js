@@ -29,6 +29,17 @@ document.addEventListener("htmx:afterOnLoad", ({ detail }) => {
   noteOutcome(detail, detail.xhr.status >= 500 || Boolean(refusedRefresh));
 });
 
+// A poll names the version that its target shows, and the server answers 304 while that still holds.
+const shownTags = new WeakMap();
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  const tag = detail.headers["X-Background"] && shownTags.get(detail.target);
+  if (tag) detail.headers["If-None-Match"] = tag;
+});
+document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (detail.xhr.status === 304) detail.shouldSwap = false;
+  if (detail.shouldSwap) shownTags.set(detail.target, detail.xhr.getResponseHeader("ETag"));
+});
+
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
   if (question && !window.confirm(question)) event.preventDefault();
