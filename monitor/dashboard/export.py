@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from monitor.alerts.models import AlertEvent, Threshold
 from monitor.alerts.rules.limits import LIMIT_NAMES
+from monitor.live import playback
 from monitor.patients.models import Patient
 from monitor.patients.spreadsheets import Row, csv_lines
 from monitor.uploads import storage
@@ -28,6 +29,8 @@ alerts.csv        Alerts raised for you; alert-events.csv has what was done abou
 thresholds.csv    Alert limits set for you alone, if any.
 access.csv        When your record was opened or changed, and in what role.
 uploads.csv       Your uploads. The files themselves are in uploads/, unless they have been removed.
+                  Each hour that a device streamed is one too, as tables of its samples.
+devices.csv       The devices that may send, or did.
 
 Breathboard is not a cleared medical device. These figures are not a diagnosis.
 """
@@ -64,6 +67,8 @@ def _members(patient: Patient) -> Iterator[tuple[str, Iterable[bytes]]]:
         yield f"{name}.csv", (line.encode() for line in csv_lines(*table))
     for session in patient.sessions.order_by("pk"):
         try:
+            for name, lines in playback.tables_of(session):
+                yield f"uploads/{session.pk}/{name}", lines
             for name, stored in storage.originals(session):
                 with default_storage.open(stored) as file:
                     yield f"uploads/{session.pk}/{name}", file.chunks()
@@ -91,6 +96,7 @@ def _tables(patient: Patient) -> dict[str, Table]:
         ),
         "thresholds": _table(Threshold.objects.filter(patient=patient), " ".join(LIMIT_NAMES)),
         "access": _table(patient.audit_events.order_by("at"), "at action user__role"),
+        "devices": _table(patient.devices.order_by("pk"), "id name added_at revoked_at heard_at"),
         "uploads": _table(
             patient.sessions.order_by("pk"),
             "id created_at status error format started_at ended_at withdrawn_at",

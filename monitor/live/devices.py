@@ -43,7 +43,7 @@ def revoke(device: Device, by: User | None) -> None:
     with locked(device.patient_id):
         if Device.objects.active().filter(pk=device.pk).update(revoked_at=now):
             audit.record(by, "removed a device", device.patient, f"{device}: {device.name}")
-            silence.review(device.patient_id, now)
+            silence.review(device.patient_id, now, removed_by_staff=bool(by and by.is_ward_staff))
 
 
 def authenticate(key: str) -> Device | None:

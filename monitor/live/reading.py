@@ -147,8 +147,9 @@ def _note_wear(device: Device, rows: Rows) -> list[str]:
         device.read_until, device.off_skin = newest, rows[max(rows)].reason == Reason.NOT_WORN
     worn = [minute for minute, row in rows.items() if row.reason not in (Reason.NOT_WORN, Reason.GAP)]
     if worn and (device.worn_until is None or minutes.time_of(max(worn) + 1) > device.worn_until):
+        new = [minute for minute in worn if minute >= minutes.completed_by(device.worn_until)]
         # Back from a break early: a silence from here on is a new one.
-        was_away = device.worn_until is None or minutes.time_of(max(worn)) > device.worn_until
+        was_away = len(new) <= max(worn) - minutes.completed_by(device.worn_until)
         device.worn_until = minutes.time_of(max(worn) + 1)
         if was_away and device.break_from and minutes.time_of(max(worn)) > device.break_from:
             device.break_from = device.break_until = None

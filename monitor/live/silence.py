@@ -33,11 +33,14 @@ def watch(now: datetime) -> None:
         patients = list(Patient.objects.filter(pk__in=ids[first : first + AT_ONCE], ward__isnull=False))
         found, limits = status.statuses(patients, now), limits_for(patients)
         for patient in patients:
-            if _is_silent(found.get(patient.pk), limits[patient.pk], now) != (patient.pk in alerted):
+            one = found.get(patient.pk)
+            if one and _is_silent(one, limits[patient.pk], now) != (patient.pk in alerted):
                 review(patient.pk, now, may_raise=True)
 
 
-def review(patient_id: int, now: datetime, *, may_raise: bool = False) -> None:
+def review(
+    patient_id: int, now: datetime, *, may_raise: bool = False, removed_by_staff: bool = False
+) -> None:
     """Only the timer raises one: while a backlog is being read, the newest minute may be old for a moment."""
     with lifecycle.locked(patient_id) as patient:
         if not (patient and patient.ward_id):
@@ -49,13 +52,14 @@ def review(patient_id: int, now: datetime, *, may_raise: bool = False) -> None:
         if found and _is_silent(found, limits, now):
             if not (alert or _was_dismissed(patient, found, now)):
                 _raise(patient, found, limits, now)
-        elif alert:
+        # A device that the patient removed is still a signal lost, until a nurse has seen that.
+        elif alert and (found or removed_by_staff):
             alert.ended_at = alert.last_seen_at = now
             lifecycle.close(alert, now, _why_over(found))
 
 
-def _is_silent(found: Status | None, limits: Limits, now: datetime) -> bool:
-    if found is None or found.state in (State.LIVE, State.BREAK):
+def _is_silent(found: Status, limits: Limits, now: datetime) -> bool:
+    if found.state in (State.LIVE, State.BREAK):
         return False
     return now - found.signal_at > timedelta(minutes=limits.silence_minutes)
 

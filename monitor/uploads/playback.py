@@ -1,5 +1,6 @@
 """Finds the signal behind a stored reading."""
 
+from collections.abc import Callable
 from datetime import timedelta
 
 from monitor.uploads import recordings, storage
@@ -11,8 +12,12 @@ GONE = "The recording behind this minute is no longer stored, so its signal cann
 OUT_OF_REACH = "The stored recordings cannot be reached just now. Try again in a few minutes."
 
 
-def chunk_of(reading: Reading) -> tuple[chunks.Chunk, int]:
+def chunk_of(
+    reading: Reading, load: Callable[[Reading], chunks.Chunk | None] | None = None
+) -> tuple[chunks.Chunk, int]:
     """The chunk that gave a reading, and the reading's minute within that chunk's signals.
+
+    `load` finds the chunk where it is not among the session's files.
 
     Raises:
         SignalsUnavailable: The rate is a device's own, or the files are removed or out of reach.
@@ -20,7 +25,7 @@ def chunk_of(reading: Reading) -> tuple[chunks.Chunk, int]:
     if reading.source != Reading.Source.PPG:
         raise SignalsUnavailable("The device worked this rate out itself, and its export holds no signal.")
     try:
-        chunk = _load(reading)
+        chunk = (load or _load)(reading)
     except (FileNotFoundError, RefusedFile):
         chunk = None
     except StorageUnavailable as error:

@@ -16,18 +16,28 @@ AT_ONCE_S = 5.0
 
 def withdraw(session: WatchSession, user: User, reason: str) -> None:
     """Remove a session's readings and files. Minutes that it displaced come back."""
+    withdraw_all([session], user, reason)
+
+
+def withdraw_all(sessions: list[WatchSession], user: User, reason: str) -> None:
+    """Those that are given first go first."""
+    for session in sessions:
+        _mark(session, user, reason)
+    # Another person's readings must leave the board now, even if no worker is running.
+    deadline = time.monotonic() + AT_ONCE_S
+    for session in sessions:
+        while runner.run_next(session=session.pk):
+            if time.monotonic() > deadline:
+                jobs.wake()
+                return
+
+
+def _mark(session: WatchSession, user: User, reason: str) -> None:
     now = timezone.now()
     with jobs.locked(session.patient_id):
         standing = WatchSession.objects.filter(pk=session.pk, withdrawn_at=None)
         failed = {"status": WatchSession.Status.FAILED, "error": WITHDRAWN, "question": {}, "notes": []}
-        if not standing.update(withdrawn_at=now, files_removed_at=now, sealed_name="", **failed):
-            return
-        session.jobs.all().delete()
-        jobs.finish_at(session, now)
-        audit.record(user, "withdrew an upload", session.patient, f"{session}: {reason}")
-    # Another person's readings must leave the board now, even if no worker is running.
-    deadline = time.monotonic() + AT_ONCE_S
-    while runner.run_next(session=session.pk):
-        if time.monotonic() > deadline:
-            jobs.wake()
-            return
+        if standing.update(withdrawn_at=now, files_removed_at=now, sealed_name="", **failed):
+            session.jobs.all().delete()
+            jobs.finish_at(session, now)
+            audit.record(user, "withdrew an upload", session.patient, f"{session}: {reason}")

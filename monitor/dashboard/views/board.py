@@ -17,6 +17,7 @@ from monitor.dashboard.filters import GROUPS, WardChoice, searchable
 from monitor.dashboard.sparkline import sparklines
 from monitor.dashboard.unchanged import unless_unchanged
 from monitor.dashboard.views.guards import staff_only
+from monitor.live.status import statuses
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
 from monitor.patients.search import matcher
@@ -77,6 +78,7 @@ def _context(wards: WardChoice, standings: list[Standing], now: datetime) -> dic
         "several_zones": len({ward.timezone for ward in wards.shown}) > 1,
         "zone": wards.shown[0].zone if wards.shown else UTC,
         "rows": [(one, lines.get(one.patient.pk), late.get(one.patient.pk)) for one in standings],
+        "streams": statuses(patients, now),
         "now": now,
         "worker_alive": worker_alive(timezone.now()),
     }

@@ -106,6 +106,11 @@ ROUTES = {
     "uploads:sessions": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "uploads:answer": Route(CARE_TEAM_AND_PATIENT, "session"),
     "uploads:withdraw": Route(CARE_TEAM, "session"),
+    # Devices
+    "live:devices": Route(CARE_TEAM_AND_PATIENT, "patient"),
+    "live:panel": Route(CARE_TEAM_AND_PATIENT, "patient"),
+    "live:break": Route(CARE_TEAM_AND_PATIENT, "patient"),
+    "live:remove": Route(CARE_TEAM_AND_PATIENT, "device"),
     # Alerts
     "alerts:list": Route(STAFF),
     "alerts:alarm": Route(STAFF),

@@ -1,0 +1,24 @@
+"""Takes back what a device sent while somebody else was wearing it."""
+
+from datetime import datetime
+
+from monitor.live import devices, minutes, pieces
+from monitor.live.models import Device
+from monitor.patients.models import User
+from monitor.uploads import jobs, withdrawal
+
+
+def withdraw(device: Device, since: datetime, by: User) -> None:
+    """Remove the device, and its readings and samples from the hour `since` on."""
+    devices.revoke(device, by)
+    with jobs.locked(device.patient_id):
+        current = Device.objects.select_for_update(no_key=True).get(pk=device.pk)
+        current.unread = minutes.before(
+            minutes.union(current.unread + current.taken), minutes.completed_by(since)
+        )
+        # This ends the claim of any worker that is reading those hours.
+        current.taken, current.held_until = [], None
+        current.save(update_fields=["unread", "taken", "held_until"])
+        current.batches.filter(start_s__gte=since.timestamp()).delete()
+    sessions = pieces.sessions_of(device).filter(stream_hour__gte=since).order_by("-stream_hour")
+    withdrawal.withdraw_all(list(sessions), by, f"{device} was worn by somebody else")
