@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("monitor.uploads.urls")),
     path("", include("monitor.alerts.urls")),
     path("", include("monitor.live.urls")),
+    path("", include("monitor.care.urls")),
     path("", include("monitor.api.urls")),
 ]
 

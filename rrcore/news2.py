@@ -26,7 +26,7 @@ RR_BANDS = (Band(None, 8, 3), Band(9, 11, 1), Band(12, 20, 0), Band(21, 24, 2), 
 _SPO2_SCALE_1 = (Band(None, 91, 3), Band(92, 93, 2), Band(94, 95, 1), Band(96, None, 0))
 _SPO2_SCALE_2 = (Band(None, 83, 3), Band(84, 85, 2), Band(86, 87, 1), Band(88, 92, 0))
 _SPO2_SCALE_2_AIR = (*_SPO2_SCALE_2, Band(93, None, 0))
-_SPO2_SCALE_2_OXYGEN = (*_SPO2_SCALE_2, Band(93, 94, 1), Band(95, 96, 2), Band(97, None, 3))
+SPO2_SCALE_2_ON_OXYGEN = (*_SPO2_SCALE_2, Band(93, 94, 1), Band(95, 96, 2), Band(97, None, 3))
 _SYSTOLIC_BP = (Band(None, 90, 3), Band(91, 100, 2), Band(101, 110, 1), Band(111, 219, 0), Band(220, None, 3))
 _PULSE = (
     Band(None, 40, 3),
@@ -43,6 +43,15 @@ _TEMPERATURE = (
     Band(38.1, 39.0, 1),
     Band(39.1, None, 2),
 )
+BANDS = {
+    "rr": RR_BANDS,
+    "spo2": _SPO2_SCALE_1,
+    "systolic_bp": _SYSTOLIC_BP,
+    "pulse": _PULSE,
+    "temperature": _TEMPERATURE,
+}
+"""For drawing the chart, with SpO2 on scale 1."""
+
 _CONSCIOUSNESS = {"A": 0, "C": 3, "V": 3, "P": 3, "U": 3}
 # Enough digits for the largest float.
 _HALF_UP = Context(prec=320, rounding=ROUND_HALF_UP)
@@ -180,7 +189,7 @@ def _spo2_score(spo2: float | None, scale: int | None, on_oxygen: bool | None) -
         return _look_up(spo2, _SPO2_SCALE_1)
     if scale != 2:
         raise ValueError(f"spo2_scale must be 1 or 2, but it is {scale!r}.")
-    on_air, with_oxygen = _look_up(spo2, _SPO2_SCALE_2_AIR), _look_up(spo2, _SPO2_SCALE_2_OXYGEN)
+    on_air, with_oxygen = _look_up(spo2, _SPO2_SCALE_2_AIR), _look_up(spo2, SPO2_SCALE_2_ON_OXYGEN)
     if on_oxygen is None:
         return on_air if on_air == with_oxygen else None
     return with_oxygen if on_oxygen else on_air

@@ -27,6 +27,7 @@ from monitor.vitals.signals import reassessed
 # Readings that end this near to now need no review apart from the present one.
 JUST_NOW = timedelta(minutes=5)
 EARLIEST_TWINS = 3
+DISCHARGED = "The patient was discharged."
 
 
 @receiver(reassessed)
@@ -118,7 +119,7 @@ def follow_move(patient: Patient, **_: Any) -> None:
         for alert in current.alerts.unresolved():
             if current.ward_id is None:
                 alert.ended_at = alert.ended_at or alert.last_seen_at
-                lifecycle.close(alert, now, "The patient was discharged.")
+                lifecycle.close(alert, now, DISCHARGED)
             elif alert.ward_id != current.ward_id:
                 _hand_over(alert, now)
         # A snooze was one ward's decision.

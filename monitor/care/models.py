@@ -1,4 +1,5 @@
 from datetime import timedelta
+from itertools import compress
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -25,6 +26,15 @@ class CheckIn(models.Model):
         MORE = "more", "More than usual"
         SEVERE = "severe", "So much that it is hard to speak"
 
+    # The answers that call for a nurse, the gravest first.
+    WARNINGS = {
+        "Chest pain": Severity.CRITICAL,
+        "Too breathless to speak": Severity.CRITICAL,
+        "Confused or drowsy": Severity.CRITICAL,
+        "More breathless": Severity.URGENT,
+        "Feels worse": Severity.URGENT,
+    }
+
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="check_ins", db_index=False)
     time = models.DateTimeField(default=timezone.now)
     entered_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
@@ -42,16 +52,16 @@ class CheckIn(models.Model):
         return f"Check-in {self.pk}"
 
     @property
-    def warnings(self) -> dict[str, Severity]:
-        """The answers that call for a nurse, the gravest first."""
-        found = (
-            ("Chest pain", Severity.CRITICAL, self.chest_pain),
-            ("Too breathless to speak", Severity.CRITICAL, self.breathless == self.Breathless.SEVERE),
-            ("Confused or drowsy", Severity.CRITICAL, self.confusion),
-            ("More breathless", Severity.URGENT, self.breathless == self.Breathless.MORE),
-            ("Feels worse", Severity.URGENT, self.feeling == self.Feeling.WORSE),
+    def warnings(self) -> list[str]:
+        """Those of `WARNINGS` that it gives."""
+        given = (
+            self.chest_pain,
+            self.breathless == self.Breathless.SEVERE,
+            self.confusion,
+            self.breathless == self.Breathless.MORE,
+            self.feeling == self.Feeling.WORSE,
         )
-        return {words: severity for words, severity, is_so in found if is_so}
+        return list(compress(self.WARNINGS, given))
 
 
 class Schedule(models.Model):
@@ -80,10 +90,19 @@ class Schedule(models.Model):
     def grace(self) -> timedelta:
         return timedelta(minutes=self.grace_minutes)
 
+    @property
+    def address(self) -> str:
+        """Where a reminder goes."""
+        account = self.patient.user if self.remind_by == Channel.Kind.EMAIL else None
+        return self.remind_to or (account.email if account else "")
+
 
 class NoteQuerySet(models.QuerySet["Note"]):
     def standing(self) -> "NoteQuerySet":
         return self.filter(struck_at=None)
+
+    def answered_calls(self) -> "NoteQuerySet":
+        return self.exclude(outcome__in=["", *Note.UNANSWERED])
 
 
 class Note(models.Model):

@@ -10,8 +10,9 @@ from django.db.models import QuerySet
 
 from monitor.alerts.models import AlertEvent, Threshold
 from monitor.alerts.rules.limits import LIMIT_NAMES
+from monitor.care.models import Schedule
 from monitor.live import playback
-from monitor.patients.models import Patient
+from monitor.patients.models import RECORD_FIELDS, Patient
 from monitor.patients.spreadsheets import Row, csv_lines
 from monitor.uploads import storage
 from monitor.vitals.models import MEASUREMENTS
@@ -25,6 +26,8 @@ patient.csv       Your record.
 readings.csv      One row for each minute read from your watch, and for each rate that a device gave.
                   rr is breaths per minute. Only rows with trusted = True are reliable enough to use.
 observations.csv  What nurses (origin = hand), you or a device measured. A row with struck_at was a mistake.
+check-ins.csv     Your answers at each check-in; check-in-times.csv has when they are due.
+notes.csv         What nurses wrote, and their calls to you.
 alerts.csv        Alerts raised for you; alert-events.csv has what was done about each.
 thresholds.csv    Alert limits set for you alone, if any.
 access.csv        When your record was opened or changed, and in what role.
@@ -81,13 +84,19 @@ def _tables(patient: Patient) -> dict[str, Table]:
         "patient": _table(
             Patient.objects.filter(pk=patient.pk),
             "name mrn birth_date pregnant spo2_scale timezone ward__name bed__label "
-            "admitted_at discharged_at user__username user__email",
+            f"admitted_at discharged_at user__username user__email {' '.join(RECORD_FIELDS)}",
         ),
         "readings": readings_table(patient),
         "observations": _table(
             patient.observations.order_by("taken_at"),
             f"taken_at {' '.join(MEASUREMENTS)} spo2_scale struck_at struck_reason origin diastolic_bp",
         ),
+        "check-ins": _table(
+            patient.check_ins.order_by("time"),
+            "time feeling breathless chest_pain confusion observation__taken_at",
+        ),
+        "check-in-times": _table(Schedule.objects.filter(patient=patient), "times grace_minutes remind_by"),
+        "notes": _table(patient.notes.order_by("time"), "time outcome text struck_at struck_reason"),
         "alerts": _table(
             patient.alerts.order_by("pk"), "id kind state started_at ended_at peak retrospective note"
         ),

@@ -53,8 +53,8 @@ class WardChoice:
         count = self._admitted().count() if len(self.shown) > 1 else 0
         return count if count > MOST_ON_A_PAGE else 0
 
-    def patients(self, search: str = "") -> list[Patient]:
-        """Everybody or, of a crowd, those with the most pressing alerts and those that a search names."""
+    def patients(self, search: str = "", *, mine: bool = False) -> list[Patient]:
+        """Everybody or, of a crowd, those with the most pressing alerts and those that are asked for."""
         wards, found = {ward.pk: ward for ward in self.shown}, self._admitted()
         if self.crowd:
             alerts = Alert.objects.unresolved().filter(patient__ward__in=wards)
@@ -62,6 +62,8 @@ class WardChoice:
             chosen = list(pressing.values_list("patient", flat=True)[:CHOSEN_OF_A_CROWD])
             if search.strip():
                 chosen += by_name_or_number(found, search).values_list("pk", flat=True)[:CHOSEN_OF_A_CROWD]
+            if mine:
+                chosen += found.filter(named_nurse=self._user).values_list("pk", flat=True)[:MOST_ON_A_PAGE]
             found = found.filter(pk__in=chosen)
         patients = list(found.select_related("bed"))
         for patient in patients:

@@ -1,6 +1,15 @@
 from django.urls import path
 
-from monitor.dashboard.views import accuracy, board, downloads, minute, observations, patient, trend
+from monitor.dashboard.views import (
+    accuracy,
+    board,
+    downloads,
+    minute,
+    observation_chart,
+    observations,
+    patient,
+    trend,
+)
 
 app_name = "dashboard"
 
@@ -17,5 +26,6 @@ urlpatterns = [
     path("patients/<int:pk>/readings.csv", downloads.readings_csv, name="readings_csv"),
     path("patients/<int:pk>/export.zip", downloads.export, name="export"),
     path("patients/<int:pk>/observations/", observations.observations, name="observations"),
+    path("patients/<int:pk>/chart/", observation_chart.observation_chart, name="chart"),
     path("patients/<int:pk>/observations/<int:observation_pk>/strike/", observations.strike, name="strike"),
 ]

@@ -6,6 +6,7 @@ CELERY_BEAT_SCHEDULE = {
     "sweep-streams": {"task": "monitor.live.tasks.sweep", "schedule": 5.0, "options": {"expires": 300}},
     "watch-streams": {"task": "monitor.live.tasks.watch", "schedule": 30.0, "options": {"expires": 300}},
     "tick-alerts": {"task": "monitor.alerts.tasks.tick", "schedule": 30.0, "options": {"expires": 300}},
+    "tick-check-ins": {"task": "monitor.care.tasks.tick", "schedule": 30.0, "options": {"expires": 300}},
     "forget-expired-sign-ins": {"task": "monitor.accounts.tasks.forget_expired", "schedule": 3600.0},
 }
 

@@ -5,6 +5,7 @@ from monitor.uploads.views import follow_up, send
 app_name = "uploads"
 urlpatterns = [
     path("my-uploads/", send.mine, name="mine"),
+    path("uploads/how-to-export/", send.export_steps, name="export_steps"),
     path("patients/<int:pk>/upload/", send.for_patient, name="for_patient"),
     path("patients/<int:pk>/uploads/", follow_up.sessions, name="sessions"),
     path("uploads/<int:pk>/answer/", follow_up.answer, name="answer"),

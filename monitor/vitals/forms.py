@@ -26,6 +26,8 @@ LIKELY = {
 class ObservationForm(forms.ModelForm):
     """Any of the seven vital signs. A time without an offset is read in `zone`, and a blank one is now."""
 
+    needs_measurement = True
+
     taken_at = forms.DateTimeField(
         label="Taken at",
         required=False,
@@ -79,9 +81,32 @@ class ObservationForm(forms.ModelForm):
         return None if celsius is None else news2.round_half_up(celsius, places=1)
 
     def clean(self) -> dict[str, Any]:
-        if not self.errors and all(self.cleaned_data[name] is None for name in MEASUREMENTS):
+        if (
+            self.needs_measurement
+            and not self.errors
+            and all(self.cleaned_data[name] is None for name in MEASUREMENTS)
+        ):
             raise forms.ValidationError("Enter at least one measurement.")
         return self.cleaned_data
+
+
+class FullObservationForm(ObservationForm):
+    """With the diastolic pressure, which NEWS2 does not ask a nurse for."""
+
+    class Meta(ObservationForm.Meta):
+        fields = [*ObservationForm.Meta.fields, "diastolic_bp"]
+
+    def clean_diastolic_bp(self) -> int | None:
+        diastolic = self.cleaned_data["diastolic_bp"]
+        if problem := pressure_problem(self.cleaned_data.get("systolic_bp"), diastolic):
+            raise forms.ValidationError(problem)
+        return diastolic
+
+
+def pressure_problem(systolic: int | None, diastolic: int | None) -> str:
+    if diastolic is None or (systolic is not None and diastolic < systolic):
+        return ""
+    return "The bottom number needs a top number that is higher. Check both."
 
 
 class BedsideForm(ObservationForm):

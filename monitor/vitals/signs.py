@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from monitor.vitals.models import MEASUREMENTS, Consciousness
+from monitor.vitals.models import MEASUREMENTS, Consciousness, Observation
 from rrcore import news2
 
 FIELDS = dict(zip(news2.PARAMETERS, MEASUREMENTS, strict=True))
@@ -45,6 +45,16 @@ def brief(name: str, value: Any) -> str:
     if name == "oxygen":
         return f"On {text(name, value).lower()}"
     return text(name, value) if name == "consciousness" else SIGNS[name].brief.format(value)
+
+
+def briefs(observation: Observation) -> list[str]:
+    """Each of its values, with both pressures where it has them."""
+    lower = "" if observation.diastolic_bp is None else f"/{observation.diastolic_bp}"
+    return [
+        brief(name, value) + lower * (name == "systolic_bp")
+        for name, field in FIELDS.items()
+        if (value := getattr(observation, field)) is not None
+    ]
 
 
 def steps_worse(name: str, value: Any, earlier: Any) -> float | None:

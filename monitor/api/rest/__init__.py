@@ -7,13 +7,14 @@ from ninja.security import HttpBearer
 from monitor.api import bearer
 from monitor.api.rest import (
     alerts,
+    check_ins,
     devices,
     errors,
     ingest,
     observations,
-    patients,
     readings,
     sessions,
+    stays,
     thresholds,
 )
 from monitor.patients.models import User
@@ -41,7 +42,8 @@ api = NinjaAPI(
     docs=Docs(settings={"validatorUrl": None, "defaultModelsExpandDepth": -1}),
 )
 errors.install(api)
-for module in (patients, sessions, readings, observations, alerts, thresholds):
+# `stays` shares its addresses with `patients`, and so adds its routes to that router.
+for module in (stays, sessions, readings, observations, check_ins, alerts, thresholds):
     api.add_router("", module.router)
 for module in (devices, ingest):
     api.add_router("", module.router)

@@ -16,10 +16,15 @@ from monitor.live.errors import Refused
 from monitor.uploads.errors import UploadRefused
 
 
-class InvalidForm(Exception):
-    def __init__(self, form: forms.BaseForm) -> None:
+class Invalid(Exception):
+    def __init__(self, errors: dict[str, list[str]]) -> None:
         super().__init__()
-        self.errors = {field: [str(message) for message in found] for field, found in form.errors.items()}
+        self.errors = errors
+
+
+class InvalidForm(Invalid):
+    def __init__(self, form: forms.BaseForm) -> None:
+        super().__init__({field: [str(message) for message in found] for field, found in form.errors.items()})
 
 
 def cleaned(form: forms.BaseForm) -> dict[str, Any]:
@@ -42,7 +47,7 @@ def install(api: NinjaAPI) -> None:
         RateLimited: lambda error: _refusal(429, str(error), {"Retry-After": str(error.retry_after)}),
         UploadRefused: lambda error: _refusal(error.http_status, error.message),
         Refused: lambda error: _refusal(error.http_status, str(error)),
-        InvalidForm: lambda error: _invalid(error.errors),
+        Invalid: lambda error: _invalid(error.errors),
         ValidationError: lambda error: _invalid(_by_field(error)),
     }
     for kind, answer in answers.items():

@@ -10,8 +10,9 @@ from monitor.api.rest.inputs import Body, Moment, Number, Pages, Span, Whole, re
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for
 from monitor.vitals import observations
-from monitor.vitals.forms import ObservationForm, StrikeForm
+from monitor.vitals.forms import FullObservationForm, StrikeForm
 from monitor.vitals.models import Consciousness, Observation
+from monitor.vitals.precedence import Origin
 
 router = Router(tags=["Observations"])
 
@@ -22,6 +23,7 @@ class ObservationIn(Body):
     spo2: Whole | None = Field(None, description="Per cent.", examples=[97])
     on_oxygen: bool | None = Field(None, examples=[False])
     systolic_bp: Whole | None = Field(None, description="In mmHg.", examples=[124])
+    diastolic_bp: Whole | None = Field(None, description="In mmHg. No part of NEWS2.", examples=[78])
     pulse: Whole | None = Field(None, description="Beats per minute.", examples=[72])
     acvpu: Consciousness | None = None
     temperature_c: Number | None = Field(None, examples=[36.8])
@@ -37,11 +39,13 @@ class ObservationOut(Schema):
     taken_at: datetime
     entered_at: datetime
     entered_by: str | None = Field(None, validation_alias="entered_by.username")
+    origin: Origin = Field(description="A nurse (hand), the patient or a carer, or a device.")
     rr: int | None
     spo2: int | None
     spo2_scale: int
     on_oxygen: bool | None
     systolic_bp: int | None
+    diastolic_bp: int | None
     pulse: int | None
     acvpu: Consciousness | None
     temperature_c: float | None
@@ -72,7 +76,7 @@ def record_observation(request: SignedInRequest, patient_id: int, body: Observat
     """Record any of the seven vital signs. For nurses and admins."""
     patient = patient_or_404(request.user, patient_id)
     require_staff(request.user)
-    values = cleaned(ObservationForm(body.model_dump()))
+    values = cleaned(FullObservationForm(body.model_dump()))
     recorded = observations.record(patient, request.user, **values)
     return Status(201, Observation.objects.get(pk=recorded.pk))
 

@@ -38,6 +38,22 @@ class PatientOut(Schema):
         return patient.bed.label if patient.bed else None
 
 
+class RecordOut(PatientOut):
+    pregnant: bool
+    spo2_scale: int
+    timezone: str = Field(description="Empty is the ward's. Other empty text means not recorded.")
+    admitted_at: datetime
+    discharged_at: datetime | None
+    phone: str
+    address: str
+    next_of_kin: str
+    next_of_kin_phone: str
+    reason: str
+    allergies: str
+    resuscitation: str
+    named_nurse: str | None = Field(None, validation_alias="named_nurse.username")
+
+
 class CurrentRateOut(Schema):
     rr: int
     time: datetime = Field(description="When it was measured. It may be old.")
@@ -100,7 +116,7 @@ def list_wards(request: SignedInRequest) -> QuerySet[Ward]:
     return wards_for(request.user)
 
 
-@router.get("/patients", response=list[PatientOut])
+@router.get("/patients", response=list[PatientOut], url_name="list_patients")
 @paginate(Pages)
 def list_patients(
     request: SignedInRequest, mrn: str | None = None, ward_id: int | None = None
@@ -111,7 +127,7 @@ def list_patients(
     )
 
 
-@router.get("/patients/{int:patient_id}", response=PatientOut)
+@router.get("/patients/{int:patient_id}", response=RecordOut, url_name="get_patient")
 def get_patient(request: SignedInRequest, patient_id: int) -> Patient:
     patient = patient_or_404(request.user, patient_id)
     audit.record_view(request, "viewed patient by API", patient)

@@ -51,7 +51,11 @@ def for_patient(points: Points, clock: Clock) -> dict[str, Any]:
     layout = charts.layout(
         xaxis=charts.axis() | clock.axis(), yaxis=charts.axis("Breaths per minute", range=[bottom, top])
     )
-    return {"data": _drawn(Pen(points, clock).rates(floor=bottom + 0.6)), "layout": layout}
+    traces = _drawn(Pen(points, clock).rates(floor=bottom + 0.6))
+    plain = [
+        trace | {"name": "Likely range"} if trace["name"] == "80% interval" else trace for trace in traces
+    ]
+    return {"data": plain, "layout": layout}
 
 
 def _drawn(traces: list[Trace]) -> list[Trace]:

@@ -51,8 +51,9 @@ def load(patient: Patient, window: Window) -> Points:
     counts = patient.observations.filter(
         struck_at=None, rr__isnull=False, taken_at__range=(window.start, window.end)
     )
-    for time, rr in counts.order_by("taken_at").values_list("taken_at", "rr"):
-        points.by_hand.append(Point(time, rr or 0, f"{rr}/min, counted by hand"))
+    for time, rr, origin in counts.order_by("taken_at").values_list("taken_at", "rr", "origin"):
+        who = "the patient or a carer" if origin == "patient" else "hand"
+        points.by_hand.append(Point(time, rr or 0, f"{rr}/min, counted by {who}"))
     return points
 
 

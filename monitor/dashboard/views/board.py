@@ -12,6 +12,7 @@ from django.views.decorators.http import require_safe
 from monitor.accounts.idle import wall_screen
 from monitor.alerts.alarm import alarm_of
 from monitor.alerts.triage import Standing, bed_order, triage
+from monitor.care import notes
 from monitor.dashboard.backlog import late_uploads
 from monitor.dashboard.filters import GROUPS, WardChoice, searchable
 from monitor.dashboard.sparkline import sparklines
@@ -29,13 +30,16 @@ from monitor.uploads.heartbeat import worker_alive
 @unless_unchanged
 def board(request: SignedInRequest, wards: WardChoice, now: datetime) -> HttpResponse:
     state = request.GET["state"] if request.GET.get("state") in GROUPS else "all"
-    search = request.GET.get("q", "")
-    everybody = triage(wards.patients(search), now)
+    search, mine = request.GET.get("q", ""), "mine" in request.GET
+    everybody = triage(wards.patients(search, mine=mine), now)
     matches = matcher(search)
     shown = [one for one in everybody if GROUPS[state].holds(one) and matches(searchable(one.patient))]
+    if mine:
+        shown = [one for one in shown if one.patient.named_nurse_id == request.user.pk]
     context = _context(wards, shown, now) | {
         "state": state,
         "search": search,
+        "mine": mine,
         "groups": [(key, group.label, sum(map(group.holds, everybody))) for key, group in GROUPS.items()],
         "hidden_urgent": sum(map(GROUPS["urgent"].holds, everybody))
         - sum(map(GROUPS["urgent"].holds, shown)),
@@ -44,7 +48,7 @@ def board(request: SignedInRequest, wards: WardChoice, now: datetime) -> HttpRes
     audit.record_view(request, "viewed ward board", detail=wards.title)
     response = _render(request, "dashboard/board.html", "dashboard/_board_refresh.html", context)
     # The search stays out of the address, and so out of the browser's history.
-    kept = wards.query | ({} if state == "all" else {"state": state})
+    kept = wards.query | ({} if state == "all" else {"state": state}) | ({"mine": 1} if mine else {})
     if not audit.is_background(request):
         response["HX-Replace-Url"] = f"{request.path}?{urlencode(kept)}".rstrip("?")
     return response
@@ -66,7 +70,9 @@ def handover(request: SignedInRequest) -> HttpResponse:
     now, wards = timezone.now(), WardChoice(request.user, request.GET)
     audit.record_view(request, "viewed handover sheet", detail=wards.title)
     standings = sorted(triage(wards.patients(), now), key=lambda standing: bed_order(standing.patient))
-    return render(request, "dashboard/handover.html", _context(wards, standings, now))
+    context, latest = _context(wards, standings, now), notes.latest_of(one.patient for one in standings)
+    context["rows"] = [(one, line, latest.get(one.patient.pk)) for one, line, _ in context["rows"]]
+    return render(request, "dashboard/handover.html", context)
 
 
 def _context(wards: WardChoice, standings: list[Standing], now: datetime) -> dict[str, Any]:

@@ -2,7 +2,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from django import forms
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from monitor.patients.beds import natural_order
@@ -65,7 +65,7 @@ class PatientForm(FlagsForm):
         mrn = self.cleaned_data["mrn"]
         if Patient.objects.exclude(pk=self.instance.pk).filter(mrn__iexact=mrn).exists():
             raise forms.ValidationError(
-                "Another patient has this record number. If discharged, readmit them from their page."
+                "Another patient has this record number. If discharged, an admin can readmit them."
             )
         return mrn
 
@@ -73,12 +73,12 @@ class PatientForm(FlagsForm):
 class PlaceField(forms.ChoiceField):
     """Ward and bed as one choice, so that they cannot disagree."""
 
-    def __init__(self, patient: Patient) -> None:
+    def __init__(self, patient: Patient, wards: QuerySet[Ward] | None = None) -> None:
         free = Bed.objects.filter(Q(patient=None) | Q(pk=patient.bed_id))
         beds = sorted(free, key=lambda bed: natural_order(bed.label))
         self.places: dict[str, Place] = {}
         groups = []
-        for ward in Ward.objects.all():
+        for ward in Ward.objects.all() if wards is None else wards:
             places = [*(Place(ward, bed) for bed in beds if bed.ward_id == ward.pk), Place(ward)]
             keyed = {_key(ward.pk, place.bed.pk if place.bed else None): place for place in places}
             self.places |= keyed
@@ -86,7 +86,9 @@ class PlaceField(forms.ChoiceField):
         super().__init__(
             label="Ward and bed",
             choices=[("", "Choose a place"), *groups],
-            initial=_key(patient.ward_id, patient.bed_id),
+            initial=next(iter(self.places))
+            if len(self.places) == 1
+            else _key(patient.ward_id, patient.bed_id),
             error_messages={"invalid_choice": "That bed is no longer free. Please choose another."},
         )
 

@@ -1,12 +1,11 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db import transaction
 from django.db.models.functions import Lower
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from monitor.patients import audit, stays
+from monitor.patients import audit, details, stays
 from monitor.patients.access import (
     SignedInRequest,
     active_nurses,
@@ -15,11 +14,10 @@ from monitor.patients.access import (
     role_required,
     wards_for,
 )
-from monitor.patients.forms import changes, posted
+from monitor.patients.forms import posted
 from monitor.patients.forms.filters import PatientFilter
 from monitor.patients.forms.patients import AdmissionForm, FlagsForm, MoveForm, PatientForm
 from monitor.patients.models import Patient, Role
-from monitor.patients.signals import clinical_flags_changed
 
 PAGE_SIZE = 50
 
@@ -111,15 +109,8 @@ def _moved(request: SignedInRequest, patient: Patient, form: AdmissionForm | Mov
     return True
 
 
-@transaction.atomic
 def _save(request: SignedInRequest, form: FlagsForm) -> None:
-    patient = form.instance
-    # Only what was changed, so that another person's edit or transfer is not undone.
-    patient.save(update_fields=form.changed_data)
-    if form.has_changed():
-        audit.record(request.user, "changed patient details", patient, changes(form))
-    if set(form.changed_data) & set(FlagsForm.Meta.fields):
-        clinical_flags_changed.send(Patient, patient=patient)
+    details.save(form, request.user)
     messages.success(request, "Saved.")
 
 

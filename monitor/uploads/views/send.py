@@ -1,4 +1,4 @@
-"""The upload page, for a patient and for their nurse."""
+"""The upload page, which for a patient is their home screen."""
 
 from django.conf import settings
 from django.contrib import messages
@@ -8,7 +8,7 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
-from django.views.decorators.http import require_http_methods
+from django.views.decorators.http import require_http_methods, require_safe
 
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required
@@ -37,6 +37,14 @@ def mine(request: SignedInRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def for_patient(request: SignedInRequest, pk: int) -> HttpResponse:
     return _respond(request, patient_or_404(request.user, pk), "uploads/for_patient.html")
+
+
+@role_required(*Role.values)
+@require_safe
+def export_steps(request: SignedInRequest) -> HttpResponse:
+    """Fetched when asked for, since the steps are long and name each maker's files."""
+    is_part = request.headers.get("HX-Request")
+    return render(request, "uploads/_export_steps.html" if is_part else "uploads/export_steps.html")
 
 
 def _respond(request: SignedInRequest, patient: Patient, template: str) -> HttpResponse:

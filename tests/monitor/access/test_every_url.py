@@ -20,7 +20,7 @@ def named_patterns(patterns, prefix="", namespace=""):
 
 
 def faults_in_refusal(world, visitor, name):
-    methods = ("get", "post", "put") if name.startswith("api") else ("get", "post")
+    methods = ("get", "post", "put", "patch") if name.startswith("api") else ("get", "post")
     answers = {method: world.ask(visitor, method, name) for method in methods}
     if not any(answer.is_refusal for answer in answers.values()):
         yield "is not refused"
@@ -85,7 +85,7 @@ def test_markup_in_a_name_is_shown_as_it_was_typed(world):
 
 def test_a_formula_in_a_name_or_note_is_exported_as_text(world):
     files = world.ask("patient", "get", "dashboard:export").files
-    for table in ("patient.csv", "observations.csv", "alerts.csv"):
+    for table in ("patient.csv", "observations.csv", "alerts.csv", "notes.csv"):
         assert f"'{HOSTILE}" in cells(files[table])
 
 

@@ -16,8 +16,9 @@ from django.utils import timezone
 from monitor.accounts import tokens
 from monitor.alerts import actions
 from monitor.alerts.models import Alert, Channel, Threshold
+from monitor.care import check_ins, notes, schedules
 from monitor.live import devices
-from monitor.patients.models import Bed, Patient, Role, User, Ward
+from monitor.patients.models import RECORD_FIELDS, Bed, Patient, Role, User, Ward
 from monitor.uploads import storage
 from monitor.uploads.models import Reading, WatchSession
 from monitor.uploads.signals import readings_changed
@@ -99,8 +100,10 @@ def files_in(response):
 
 
 def fill_record(patient, nurse):
-    Patient.objects.filter(pk=patient.pk).update(name=HOSTILE, mrn=HOSTILE)
-    Ward.objects.filter(pk=patient.ward_id).update(name=HOSTILE, phone=HOSTILE)
+    Patient.objects.filter(pk=patient.pk).update(
+        name=HOSTILE, mrn=HOSTILE, named_nurse=nurse, **dict.fromkeys(RECORD_FIELDS[:-1], HOSTILE)
+    )
+    Ward.objects.filter(pk=patient.ward_id).update(name=HOSTILE, phone=HOSTILE, emergency_phone=HOSTILE)
     Bed.objects.filter(pk=patient.bed_id).update(label=HOSTILE)
     User.objects.filter(pk=nurse.pk).update(first_name=HOSTILE)
     nurse.api_tokens.update(name=HOSTILE)
@@ -111,7 +114,11 @@ def fill_record(patient, nurse):
     observation = observations.record(patient, nurse, rr=16)
     alert = Alert.objects.create(patient=patient, ward=patient.ward, kind="rr_high", started_at=reading.time)
     actions.acknowledge(alert, nurse, HOSTILE)
+    check_ins.record(patient, patient.user, feeling="worse", spo2=96)
+    schedules.set_times(patient, nurse, ["09:00"], remind_by="email", remind_to=HOSTILE)
+    notes.strike(notes.write(patient, nurse, HOSTILE, "advice"), nurse, HOSTILE)
     return {
+        "note": notes.write(patient, nurse, HOSTILE).pk,
         "patient": patient.pk,
         "ward": patient.ward_id,
         "bed": patient.bed_id,
@@ -127,7 +134,9 @@ def fill_record(patient, nurse):
 
 def add_upload(patient):
     start = timezone.now().replace(microsecond=0) - timedelta(minutes=5)
-    session = WatchSession.objects.create(patient=patient, status="done", notes=[HOSTILE], started_at=start)
+    session = WatchSession.objects.create(
+        patient=patient, status="done", notes=[HOSTILE], started_at=start, file_name=HOSTILE
+    )
     storage.save_originals(session.folder, [ContentFile(b"1,2", name=HOSTILE)])
     measures = {"rr": 16, "low": 15, "high": 17, "confidence": 0.9, "agreement": 0.9, "csr": 1}
     reading = Reading.objects.create(patient=patient, session=session, time=start, method="auto", **measures)

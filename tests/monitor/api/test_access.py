@@ -14,6 +14,8 @@ BODIES = {
     "snooze": {"minutes": 5},
     "observations": {"rr": 16},
     "devices": {"name": "Armband"},
+    "check-ins": {"feeling": "same"},
+    "patients": {"mrn": "N-1", "name": "New", "ward_id": 1},
 }
 
 
@@ -67,8 +69,8 @@ def test_lists_hold_only_what_the_user_may_see(as_user, other_nurse, other_patie
     assert outsider.get("/api/v1/alerts").json() == {"items": [], "count": 0}
 
 
-def test_a_patient_changes_nothing_but_their_uploads_and_devices(as_user, patient, routes):
-    own = "sessions|devices|ingest"
+def test_a_patient_changes_nothing_but_their_uploads_devices_and_check_ins(as_user, patient, routes):
+    own = "sessions|devices|ingest|check-ins"
     changes = [(method, path) for method, path in routes if method != "get" and not re.search(own, path)]
     assert set(statuses(as_user(patient.user), changes).values()) == {403, 404}
 

@@ -125,7 +125,7 @@ def test_a_patient_sees_rates_without_scores_or_alerts(trend, client, patient):
     alert(patient, at=NOW - 2 * DAY - MINUTE)
     client.force_login(patient.user)
     shown = trend()
-    assert set(traces(shown)) == {"Trusted", "80% interval"}
+    assert set(traces(shown)) == {"Trusted", "Likely range"}
     assert "score" not in str(shown)
 
 

@@ -1,0 +1,43 @@
+"""Writing and striking out notes and calls."""
+
+from collections.abc import Iterable
+
+from django.db import transaction
+from django.db.models import OuterRef, Subquery
+from django.utils import timezone
+
+from monitor.care.models import Note
+from monitor.patients import audit
+from monitor.patients.models import Patient, User
+
+
+@transaction.atomic
+def write(patient: Patient, user: User, text: str, outcome: str = "") -> Note:
+    note = Note.objects.create(patient=patient, author=user, text=text, outcome=outcome)
+    audit.record(user, "recorded a call" if outcome else "wrote a note", patient, str(note))
+    return note
+
+
+@transaction.atomic
+def strike(note: Note, user: User, reason: str) -> bool:
+    """False if somebody already has, whose name and reason then stay."""
+    standing = Note.objects.standing().filter(pk=note.pk)
+    struck = bool(standing.update(struck_at=timezone.now(), struck_by=user, struck_reason=reason))
+    if struck:
+        audit.record(user, "struck out a note", note.patient, str(note))
+    return struck
+
+
+def latest_of(patients: Iterable[Patient]) -> dict[int, list[Note]]:
+    """By patient id, the latest note and the latest call, newest first: neither may hide the other."""
+    theirs = Note.objects.standing().filter(patient=OuterRef("pk")).values("pk")
+    each = Patient.objects.filter(pk__in=[patient.pk for patient in patients])
+    pairs = each.values_list(
+        Subquery(theirs.filter(outcome="")[:1]), Subquery(theirs.exclude(outcome="")[:1])
+    )
+    found: dict[int, list[Note]] = {}
+    for note in Note.objects.filter(pk__in=[pk for pair in pairs for pk in pair if pk]).select_related(
+        "author"
+    ):
+        found.setdefault(note.patient_id, []).append(note)
+    return found

@@ -1,0 +1,17 @@
+from django.urls import path
+
+from monitor.care.views import check_in, record, stay, timeline
+
+app_name = "care"
+urlpatterns = [
+    path("check-in/", check_in.own, name="check_in"),
+    path("advice/", check_in.advice, name="advice"),
+    path("admit/", stay.admit, name="admit"),
+    path("patients/<int:pk>/check-in/", check_in.for_patient, name="check_in_for"),
+    path("patients/<int:pk>/check-in-times/", record.schedule, name="schedule"),
+    path("patients/<int:pk>/record/", record.record, name="record"),
+    path("patients/<int:pk>/timeline/", timeline.whole, name="timeline"),
+    path("patients/<int:pk>/call/", timeline.call, name="call"),
+    path("patients/<int:pk>/notes/<int:note_pk>/strike/", timeline.strike, name="strike"),
+    path("patients/<int:pk>/discharge/", stay.discharge, name="discharge"),
+]

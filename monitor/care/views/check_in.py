@@ -1,0 +1,58 @@
+"""The check-in, for the patient and for a nurse who takes it over the phone."""
+
+from django.contrib import messages
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.utils import timezone
+from django.views.decorators.http import require_http_methods, require_safe
+
+from monitor.care import check_ins
+from monitor.care.advice import whom_to_ring
+from monitor.care.forms.check_in import CheckInForm
+from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required
+from monitor.patients.forms import posted
+from monitor.patients.models import Patient, Role
+
+
+@role_required(Role.PATIENT)
+@require_http_methods(["GET", "HEAD", "POST"])
+def own(request: SignedInRequest) -> HttpResponse:
+    patient = patients_for(request.user).select_related("ward").first()
+    return _respond(request, patient) if patient else redirect("uploads:mine")
+
+
+@role_required(Role.NURSE, Role.ADMIN)
+@require_http_methods(["GET", "HEAD", "POST"])
+def for_patient(request: SignedInRequest, pk: int) -> HttpResponse:
+    return _respond(request, patient_or_404(request.user, pk))
+
+
+@role_required(Role.PATIENT)
+@require_safe
+def advice(request: SignedInRequest) -> HttpResponse:
+    """What a patient's pages poll."""
+    patient = patients_for(request.user).select_related("ward").first()
+    ring = whom_to_ring(patient, timezone.now()) if patient else None
+    html = render_to_string("care/_ring.html", {"patient": patient, "ring": ring})
+    return JsonResponse({"ring": ring.name if ring else "", "html": html})
+
+
+def _respond(request: SignedInRequest, patient: Patient) -> HttpResponse:
+    form = CheckInForm(posted(request))
+    # A slip in one box must not keep chest pain from the nurses.
+    is_saved = form.is_valid() or (form.is_bound and form.cannot_wait)
+    if is_saved:
+        check_ins.record(patient, request.user, **form.cleaned_data)
+    if not form.is_valid():
+        return render(request, "care/check_in.html", {"form": form, "patient": patient, "is_saved": is_saved})
+    if request.user.is_ward_staff:
+        messages.success(request, "The check-in is saved as the patient’s own.")
+        return redirect("dashboard:patient", patient.pk)
+    if patient.ward:
+        messages.info(request, "Your check-in has been sent. A nurse may not see it straight away.")
+    else:
+        messages.warning(
+            request, "Your check-in is saved, but you are not on a ward, so no nurse will see it."
+        )
+    return redirect("uploads:mine")

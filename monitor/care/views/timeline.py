@@ -1,0 +1,70 @@
+"""The timeline, and the notes and calls that nurses add to it."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_http_methods, require_POST
+
+from monitor.alerts import actions
+from monitor.alerts.models import Alert
+from monitor.care import notes, timeline
+from monitor.care.forms.notes import CallForm, NoteForm
+from monitor.patients import audit
+from monitor.patients.access import SignedInRequest, patient_or_404, role_required
+from monitor.patients.forms import posted
+from monitor.patients.models import Role
+from monitor.vitals.forms import StrikeForm
+
+PER_PAGE = 50
+ward_staff = role_required(Role.NURSE, Role.ADMIN)
+page_with_form = require_http_methods(["GET", "HEAD", "POST"])
+
+
+@ward_staff
+@page_with_form
+def whole(request: SignedInRequest, pk: int) -> HttpResponse:
+    patient, form = patient_or_404(request.user, pk), NoteForm(posted(request))
+    if form.is_valid():
+        notes.write(patient, request.user, **form.cleaned_data)
+        messages.success(request, "The note is saved.")
+        return redirect("dashboard:patient" if "from_patient" in request.POST else "care:timeline", pk)
+    audit.record_view(request, "viewed timeline", patient)
+    page = Paginator(timeline.keys(patient), PER_PAGE).get_page(request.GET.get("page"))
+    context = {"patient": patient, "form": form, "page": page, "entries": timeline.entries(patient, page)}
+    return render(request, "care/timeline.html", context)
+
+
+@ward_staff
+@page_with_form
+def call(request: SignedInRequest, pk: int) -> HttpResponse:
+    """Speaking to the patient acknowledges the alerts that the page showed. No answer leaves them open."""
+    patient, form = patient_or_404(request.user, pk), CallForm(posted(request))
+    unresolved = patient.alerts.unresolved().urgent_first()
+    if not form.is_valid():
+        audit.record_view(request, "viewed patient details", patient)
+        return render(request, "care/call.html", {"patient": patient, "form": form, "alerts": unresolved})
+    note = notes.write(patient, request.user, **form.cleaned_data)
+    shown = request.POST.getlist("alert") if note.was_answered else []
+    for alert in unresolved.filter(state=Alert.State.OPEN):
+        if f"{alert.pk}.{alert.version}" in shown:
+            actions.acknowledge(alert, request.user, f"Rang. {note.get_outcome_display()}.")
+    messages.success(request, "The call is recorded.")
+    if unresolved.filter(state=Alert.State.OPEN).exists():
+        why = "It is new, or has got worse." if note.was_answered else "Nobody was reached."
+        messages.warning(request, f"An alert is still open, and will escalate. {why}")
+    return redirect("dashboard:patient", pk)
+
+
+@ward_staff
+@require_POST
+def strike(request: SignedInRequest, pk: int, note_pk: int) -> HttpResponse:
+    note = get_object_or_404(patient_or_404(request.user, pk).notes, pk=note_pk)
+    form = StrikeForm(request.POST)
+    if not form.is_valid():
+        messages.error(request, "Nothing was struck out. Give a reason of up to 200 characters.")
+    elif notes.strike(note, request.user, form.cleaned_data["reason"]):
+        messages.success(request, "It is struck out, and stays on the timeline.")
+    else:
+        messages.info(request, "Somebody had already struck that out.")
+    return redirect("care:timeline", pk)

@@ -1,0 +1,19 @@
+from django import forms
+from django.db import transaction
+
+from monitor.patients import audit
+from monitor.patients.forms import changes
+from monitor.patients.forms.patients import FlagsForm
+from monitor.patients.models import Patient, User
+from monitor.patients.signals import clinical_flags_changed
+
+
+@transaction.atomic
+def save(form: forms.ModelForm, user: User) -> None:
+    """Store only what a valid form changed, so that another person's edit or transfer is not undone."""
+    patient = form.instance
+    patient.save(update_fields=form.changed_data)
+    if form.has_changed():
+        audit.record(user, "changed patient details", patient, changes(form))
+    if set(form.changed_data) & set(FlagsForm.Meta.fields):
+        clinical_flags_changed.send(Patient, patient=patient)
