@@ -39,17 +39,17 @@ def missing(patient: Patient, story: Story, now: datetime) -> Iterator[Span]:
 
 def upload(patient: Patient, story: Story, span: Span, now: datetime) -> None:
     with tempfile.TemporaryDirectory(dir=storage.scratch()) as folder:
-        export = simulate.write_e4(_signals(story, span, now), Path(folder, "simulated.zip"), span.since)
+        export = simulate.write_e4(signals_of(story, span, now), Path(folder, "simulated.zip"), span.since)
         with export.open("rb") as content:
             session, _ = intake.accept(patient, [File(content)], None, background=True)
     # Noted at once, so that the span counts as covered while it waits for a worker.
     WatchSession.objects.filter(pk=session.pk).update(started_at=span.since, ended_at=span.until)
 
 
-def _signals(story: Story, span: Span, now: datetime) -> Signals:
+def signals_of(story: Story, span: Span, now: datetime) -> Signals:
     minutes = (span.until - span.since) // MINUTE
     hours_ago = ((now - span.since) / MINUTE - np.arange(minutes)) / 60
-    rng = np.random.default_rng([story.age, int(hours_ago[0] * 60)])
+    rng = np.random.default_rng([story.age, int(hours_ago[0] * 60) % 2**32])
     drift = np.sin(hours_ago * 4.1 + story.age) + np.sin(hours_ago * 1.3 + story.age**2)
     # Everybody fidgets now and then, but the latest minutes show the story undisturbed.
     fidgets = np.repeat(rng.random(minutes) < 0.08, 4)[:minutes] * (hours_ago > 0.75) * 0.8

@@ -5,7 +5,11 @@ from datetime import timedelta
 from typing import Any
 
 Course = dict[float, float]
-"""Values by hours before now. Straight lines join them, and the outermost hold beyond."""
+"""Values by hours before now. Straight lines join them, and the outermost hold beyond.
+
+Negative hours are still to come: they are streamed while the demo runs, and again after `REPEATS_EVERY`.
+"""
+REPEATS_EVERY = timedelta(hours=3)
 
 
 def _bedside(spo2: int, systolic_bp: int, temperature_c: float, **others: Any) -> dict[str, Any]:
@@ -103,7 +107,13 @@ STORIES = (
         pulse={12: 98, 0: 66},
         bedside=_bedside(99, 118, 36.9),
     ),
-    # Stable, with no observations: the rate alone gives no NEWS2 total
-    Story("DEMO-11", "Elena Hazel", 62, rr={0: 13.5}, pulse={0: 64}),
+    # Well until the demo starts, and then suddenly not. With no observations, there is no NEWS2 total
+    Story(
+        "DEMO-11",
+        "Elena Hazel",
+        62,
+        rr={0: 13.5, -0.03: 29, -0.6: 31, -1: 14},
+        pulse={0: 64, -0.05: 108, -0.6: 112, -1: 66},
+    ),
     Story("DEMO-EMPTY", "Oscar Willow", 49),
 )

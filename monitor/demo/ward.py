@@ -30,13 +30,9 @@ def populate(now: datetime) -> tuple[dict[Patient, Story], dict[str, str]]:
     return {patient: stories[patient.mrn] for patient in simulated}, passwords
 
 
-def observe(patient: Patient, story: Story, now: datetime) -> None:
+def observe(patient: Patient, story: Story, now: datetime, unless_within: timedelta = OBSERVED_EVERY) -> None:
     nurse = User.objects.filter(username=Role.NURSE.value, wards=patient.ward_id).first()
-    if (
-        nurse
-        and story.bedside
-        and not patient.observations.filter(taken_at__gt=now - OBSERVED_EVERY).exists()
-    ):
+    if nurse and story.bedside and not patient.observations.filter(taken_at__gt=now - unless_within).exists():
         pulse = round(story.pulse[min(story.pulse)])
         observations.record(patient, nurse, taken_at=now, pulse=pulse, **story.bedside)
 

@@ -17,6 +17,7 @@ from monitor.settings import CELERY_BEAT_SCHEDULE, DATA_DIR
 
 # The tests need not wait as long as a site does to notice a death.
 CELERY_BEAT_SCHEDULE["sweep-uploads"]["schedule"] = 1.0
+CELERY_BEAT_SCHEDULE["sweep-streams"]["schedule"] = 1.0
 CELERY_WORKER_LOST_WAIT = 0.5
 
 # A recording of this length kills the process that estimates it.
@@ -39,6 +40,7 @@ def install(**_):
     import django
 
     django.setup()
+    from monitor.live import reading
     from monitor.uploads import runner, steps
     from monitor.uploads.signals import readings_changed
 
@@ -51,5 +53,5 @@ def install(**_):
         pause_at("estimate")
         return estimate_chunk(chunk, method)
 
-    steps.estimate_chunk = unreliable
+    steps.estimate_chunk = reading.estimate_chunk = unreliable
     readings_changed.connect(announced)

@@ -9,8 +9,11 @@ from django.core.management import call_command
 from django.utils import timezone
 
 from monitor.alerts import tasks
-from monitor.demo import recordings
+from monitor.demo import recordings, ward
 from monitor.demo.stories import STORIES
+from monitor.demo.streams import Bands
+from monitor.live import runner as streams
+from monitor.live.status import statuses
 from monitor.patients.models import Patient, User
 from monitor.uploads import runner
 from monitor.uploads.models import WatchSession
@@ -91,12 +94,48 @@ def test_the_plan_fills_the_history_around_what_is_there(patient, clock):
     assert spans == [(1, 0), (1.5, 1), *((later, earlier) for earlier, later in pairwise(range(3, 13)))]
 
 
-def test_real_people_are_left_alone(demo, patient, ward):
+def test_real_people_are_left_alone(demo, patient):
     Patient.objects.filter(pk=patient.pk).update(mrn="DEMO-01")
     namesake = User.objects.create_user("nurse", password="her own", role="nurse")
     before = Patient.objects.values().get(pk=patient.pk)
     demo()
+    Bands(timezone.now()).send(timezone.now())
+    assert not patient.devices.exists()
     assert Patient.objects.values().get(pk=patient.pk) == before
     assert not (patient.sessions.exists() or patient.observations.exists() or namesake.wards.exists())
     assert authenticate(username="nurse", password="her own") == namesake
-    assert list(ward.patients.all()) == [patient]
+    assert list(patient.ward.patients.all()) == [patient]
+
+
+@pytest.fixture
+def stream(db, clock):
+    """Runs the demo's bands for some minutes, for the patients given and DEMO-EMPTY."""
+    ward.populate(timezone.now())
+    bands = Bands(timezone.now())
+
+    def run(minutes, *numbers):
+        Patient.objects.exclude(mrn__in=[f"DEMO-{n}" for n in (*numbers, "EMPTY")]).update(ward=None)
+        for _ in range(0, minutes, 2):
+            clock.shift(timedelta(minutes=2))
+            bands.send(timezone.now())
+            streams.drain()
+        return statuses(Patient.objects.all(), timezone.now())
+
+    return run
+
+
+def test_the_patients_stream_and_one_gets_worse_in_the_first_minutes(stream):
+    live = stream(8, "01", "06", "11")
+    assert {pk: status.state for pk, status in live.items()} == {
+        demo_patient(n).pk: "live" for n in ("01", "11")
+    }
+    assert (demo_patient("01").readings.trusted().count(), demo_patient("01").alerts.count()) == (8, 0)
+    assert demo_patient("11").alerts.filter(kind="rr_high").exists()
+    assert not demo_patient("EMPTY").devices.exists()
+
+
+def test_a_simulated_band_gives_way_to_a_visitors_upload(stream):
+    stream(2, "01")
+    demo_patient("01").sessions.create(uploaded_by=demo_patient("01").user)
+    [status] = stream(4, "01").values()
+    assert (demo_patient("01").readings.count(), status.state) == (2, "break")

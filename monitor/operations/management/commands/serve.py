@@ -25,7 +25,7 @@ class Command(BaseCommand):
             "--demo",
             action=argparse.BooleanOptionalAction,
             default=False,
-            help="on an empty database, add a ward of simulated patients",
+            help="on an empty database, add a ward of simulated patients; keep them streaming",
         )
 
     def handle(self, *args: Any, demo: bool, **options: Any) -> None:
@@ -38,11 +38,14 @@ class Command(BaseCommand):
                 self.add_demo(supervisor)
             else:
                 self.explain_sign_in()
+            streams = demo and Patient.objects.filter(simulated=True).exists()
             connections.close_all()
 
             web = supervisor.start("web")
             supervisor.start("worker")
             supervisor.start("scheduler")
+            if streams:
+                supervisor.start("stream_demo")
             if self.wait_for_web(supervisor, web):
                 self.say(f"Breathboard is running at {settings.SITE_URL} (Ctrl-C stops it).")
             supervisor.watch()
