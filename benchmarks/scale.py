@@ -17,6 +17,7 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from concurrent.futures import wait
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -279,7 +280,8 @@ def timers(clock: Any) -> bool:
     from django.utils import timezone
     from django.utils.module_loading import import_string
 
-    from monitor.alerts.models import AlertEvent
+    from monitor.alerts import dispatch
+    from monitor.alerts.models import AlertEvent, Delivery
     from monitor.live.models import Device
 
     began = timezone.now()
@@ -302,6 +304,8 @@ def timers(clock: Any) -> bool:
         Device.objects.exclude(pk__in=lost).update(sampled_until=timezone.now(), worn_until=timezone.now())
         for name, (task, period) in tasks.items():
             times[name].append(sum(milliseconds(task) for _ in range(round(TICK_S / period))))
+        sending = Delivery.objects.filter(created_at=timezone.now()).values_list("channel", flat=True)
+        wait(dispatch.hand_out(sending))
     times["All"] = [sum(tick) for tick in zip(*times.values(), strict=True)]
     print(f"\n| Timer | Median ms in {TICK_S} s | Most |\n|---|--:|--:|")
     for name, each in times.items():

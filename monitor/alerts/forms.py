@@ -60,7 +60,7 @@ class ThresholdForm(forms.ModelForm):
                 level=draft.level,
                 ward=draft.ward,
                 patient=draft.patient,
-                defaults={**draft.values, "updated_by": user, "applied": False},
+                defaults={**draft.values, "updated_by": user, "applied": False, "applied_up_to": 0},
             )
             if changes:
                 owner = draft.ward.name if draft.ward else draft.get_level_display()

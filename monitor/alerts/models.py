@@ -78,6 +78,8 @@ class Threshold(models.Model):
     updated_by = _actor()
     # False until the timer has held each patient's latest readings against the new values.
     applied = models.BooleanField(default=True)
+    # Meanwhile, the id of the last patient whose have been.
+    applied_up_to = models.BigIntegerField(default=0, editable=False)
 
     class Meta:
         constraints = [
@@ -166,6 +168,9 @@ class Alert(models.Model):
             models.Index(fields=["state", "patient"]),
             models.Index(fields=["patient", "last_seen_at"]),
             models.Index(fields=["raised_at"]),
+            models.Index(
+                fields=["kind", "last_seen_at"], condition=Q(ended_at=None), name="episodes_going_on"
+            ),
         ]
 
     def __str__(self) -> str:

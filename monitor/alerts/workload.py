@@ -1,12 +1,15 @@
 """How many alerts the wards get, and how soon they answer."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 from math import ceil
 from statistics import median
+from typing import NamedTuple
 
-from django.db.models import Count, Min, Q
+from django.db.models import Count, F, Min, Q
 
 from monitor.alerts.evidence import duration
 from monitor.alerts.models import Alert, AlertEvent
@@ -16,8 +19,7 @@ from monitor.patients.models import Patient, Ward
 DAY = timedelta(days=1)
 
 
-@dataclass(frozen=True)
-class Raised:
+class Raised(NamedTuple):
     """One alert. `wait` is the minutes until a nurse first acted on it, or None if none has."""
 
     kind: str
@@ -40,7 +42,7 @@ class Figures:
     def escalated(self) -> int:
         return sum(alert.escalated for alert in self.alerts)
 
-    @property
+    @cached_property
     def waits(self) -> list[float]:
         return sorted(alert.wait for alert in self.alerts if alert.wait is not None)
 
@@ -67,31 +69,32 @@ class Workload:
 
 def workload(since: datetime, until: datetime) -> Workload:
     alerts, days = _raised(since, until), _patient_days(since, until)
+    by_kind, by_ward = defaultdict(list), defaultdict(list)
+    for alert in alerts:
+        by_kind[alert.kind].append(alert)
+        by_ward[alert.ward_id].append(alert)
     return Workload(
         Figures("All alerts", alerts, days),
-        [Figures(kind.label, [alert for alert in alerts if alert.kind == kind], days) for kind in Kind],
-        [
-            Figures(ward.name, [alert for alert in alerts if alert.ward_id == ward.pk])
-            for ward in Ward.objects.all()
-        ],
+        [Figures(kind.label, by_kind[kind], days) for kind in Kind],
+        [Figures(ward.name, by_ward[ward.pk]) for ward in Ward.objects.all()],
     )
 
 
 def _raised(since: datetime, until: datetime) -> list[Raised]:
-    rows = Alert.objects.filter(raised_at__range=(since, until)).annotate(
-        answered_at=Min("events__time", filter=Q(events__user__isnull=False)),
-        times_escalated=Count("events", filter=Q(events__action=AlertEvent.Action.ESCALATED)),
+    # Choosing the columns first keeps the database from grouping by all the others.
+    alerts = Alert.objects.filter(raised_at__range=(since, until)).values("pk", "kind", "ward", "raised_at")
+    rows = alerts.annotate(
+        wait=Min("events__time", filter=Q(events__user__isnull=False)) - F("raised_at"),
+        escalations_seen=Count("events", filter=Q(events__action=AlertEvent.Action.ESCALATED)),
     )
     return [
         Raised(
-            kind,
-            ward,
-            max(0, (answered_at - raised_at).total_seconds() / 60) if answered_at else None,
-            bool(count),
+            row["kind"],
+            row["ward"],
+            None if row["wait"] is None else max(0, row["wait"].total_seconds() / 60),
+            bool(row["escalations_seen"]),
         )
-        for kind, ward, raised_at, answered_at, count in rows.values_list(
-            "kind", "ward", "raised_at", "answered_at", "times_escalated"
-        )
+        for row in rows
     ]
 
 

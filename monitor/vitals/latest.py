@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import JSONField, OuterRef, QuerySet, Subquery
 from django.db.models.fields.json import KeyTextTransform
-from django.db.models.functions import JSONObject
+from django.db.models.functions import Coalesce, JSONObject
 
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
@@ -107,6 +107,17 @@ def last_rate_times(patients: Iterable[Patient], now: datetime) -> dict[int, dat
     each = Patient.objects.filter(pk__in=[patient.pk for patient in patients]).order_by()
     rows = each.values_list("pk", *(Subquery(times[:1]) for times in (*counts, *readings)))
     return {pk: max(filter(None, times)) for pk, *times in rows if any(times)}
+
+
+def without_rate_since(patients: QuerySet[Patient], since: datetime, now: datetime) -> list[int]:
+    """The ids of those with no usable rate in that span. For most, one look at one index settles it."""
+    found: list[QuerySet[Any]] = [
+        _newest_first(usable, now).filter(time__gte=since) for usable in usable_readings().values()
+    ]
+    counted = _observations_up_to(now).filter(rr__isnull=False, taken_at__gte=since)
+    found += [counted.filter(origin=origin.value) for origin in Origin if origin.is_person]
+    any_rate = Coalesce(*(Subquery(rows.values("patient")[:1]) for rows in found))
+    return list(patients.alias(any_rate=any_rate).filter(any_rate=None).values_list("pk", flat=True))
 
 
 def _observations_up_to(now: datetime) -> QuerySet[Observation]:

@@ -14,6 +14,8 @@ from monitor.vitals.precedence import Origin
 NORMAL_95 = 1.96
 # With fewer, the limits themselves are uncertain by over a third of their distance from the bias.
 ENOUGH_PAIRS = 30
+# The latest, of a site that makes more than a page can work through.
+MOST_PAIRS = 20_000
 
 
 class Pair(NamedTuple):
@@ -63,7 +65,9 @@ def by_device(checks: QuerySet[CountCheck]) -> list[Agreement]:
     """The commonest first. Our estimates, a device's own rates and simulated patients are never pooled."""
     grouped = defaultdict(list)
     fields = ("device", "origin", "patient__simulated", "patient", "counted", "measured")
-    for device, origin, simulated, *pair in checks.order_by("time").values_list(*fields):
+    for device, origin, simulated, *pair in list(checks.order_by("-time").values_list(*fields)[:MOST_PAIRS])[
+        ::-1
+    ]:
         name = device.replace("_", " ").title() or "Unknown device"
         name += ", its own rates" * (origin == Origin.DEVICE) + " (simulated)" * simulated
         grouped[name].append(Pair._make(pair))

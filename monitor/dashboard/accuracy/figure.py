@@ -5,7 +5,7 @@ from typing import Any
 from monitor.dashboard import charts
 from monitor.dashboard.accuracy.agreement import Agreement
 
-# The figures always rest on every pair. The plot shows the latest.
+# The figures rest on more pairs than the plot shows.
 MOST_POINTS = 2000
 LEAST_REACH = 6
 

@@ -7,7 +7,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from monitor.dashboard.accuracy.agreement import ENOUGH_PAIRS, by_device
+from monitor.dashboard.accuracy.agreement import ENOUGH_PAIRS, MOST_PAIRS, by_device
 from monitor.dashboard.accuracy.figure import bland_altman
 from monitor.dashboard.filters import WardChoice
 from monitor.patients import audit
@@ -28,4 +28,5 @@ def accuracy(request: SignedInRequest) -> HttpResponse:
     audit.record_view(request, "viewed accuracy", detail=wards.title)
     devices = [(one, bland_altman(one), f"figure-{number}") for number, one in enumerate(by_device(checks))]
     context = {"wards": wards, "days": days, "periods": PERIODS, "devices": devices, "enough": ENOUGH_PAIRS}
-    return render(request, "dashboard/accuracy.html", context)
+    is_cut = sum(len(one.pairs) for one, *_ in devices) == MOST_PAIRS
+    return render(request, "dashboard/accuracy.html", context | {"latest": MOST_PAIRS if is_cut else None})

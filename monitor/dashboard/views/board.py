@@ -84,8 +84,9 @@ def _context(wards: WardChoice, standings: list[Standing], now: datetime) -> dic
         "several_zones": len({ward.timezone for ward in wards.shown}) > 1,
         "zone": wards.shown[0].zone if wards.shown else UTC,
         "rows": [(one, lines.get(one.patient.pk), late.get(one.patient.pk)) for one in standings],
-        "streams": statuses(patients, now),
         "now": now,
+        # A minute is too coarse for these two.
+        "streams": statuses(patients, timezone.now()),
         "worker_alive": worker_alive(timezone.now()),
     }
 

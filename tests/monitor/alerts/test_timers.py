@@ -1,7 +1,11 @@
 from datetime import timedelta
 
-from monitor.alerts import actions
+import pytest
+
+from monitor.alerts import actions, timers
+from monitor.alerts.models import Alert, Threshold
 from monitor.uploads.models import WatchSession
+from tests.monitor.alerts.bedside import Bedside
 from tests.monitor.alerts.courses import MINUTE, NOW, Doubtful
 
 
@@ -96,3 +100,26 @@ def test_a_critical_rate_breaks_through_a_snooze(bedside, alert):
     actions.snooze(alert, bedside.nurse, 120)
     bedside.wear([36] * 3)
     assert (bedside.alert.state, bedside.alert.snoozed) == ("open", False)
+
+
+def test_new_thresholds_reach_a_large_site_a_share_at_each_tick(bedside, other_patient, nurse, monkeypatch):
+    monkeypatch.setattr(timers, "REVIEWS_PER_TICK", 1)
+    for each in (bedside, Bedside(other_patient, nurse, bedside.clock)):
+        each.upload([23] * 10)
+    Threshold.objects.create(rr_high=22, applied=False)
+    raised = []
+    for _ in range(2):
+        bedside.wait(seconds=30)
+        raised.append((Alert.objects.filter(kind="rr_high").count(), Threshold.objects.get().applied))
+    assert raised == [(1, False), (2, True)]
+
+
+@pytest.mark.parametrize("level", ["ward", "patient"])
+def test_a_shorter_staleness_limit_is_kept_at_any_level(bedside, level):
+    owner = bedside.patient.ward if level == "ward" else bedside.patient
+    Threshold.objects.create(level=level, stale_minutes=30, **{level: owner})
+    bedside.wear([16] * 5)
+    bedside.wait(minutes=25)
+    assert bedside.alerts == []
+    bedside.wait(minutes=10)
+    assert bedside.alerts == [("stale", "open")]

@@ -6,6 +6,7 @@ from django.urls import reverse
 from monitor.patients import stays
 from monitor.patients.access import patients_for
 from monitor.patients.models import Bed, Patient
+from monitor.patients.search import matcher
 from monitor.patients.signals import clinical_flags_changed, patient_moved
 
 CY = {"name": "Cy Tester", "mrn": "MRN-3003", "birth_date": "1971-05-06", "spo2_scale": 2}
@@ -151,3 +152,7 @@ def test_a_search_ignores_case_and_accents(client, admin, patient, ward, page, s
     client.force_login(admin)
     found = client.get(reverse(page), {"q": search}).text
     assert "Élodie Martin" in found and patient.name not in found
+
+
+def test_letters_with_a_stroke_are_found_without_it():
+    assert matcher("soren lukasz")("Søren Łukasz")
