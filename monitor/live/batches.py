@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from monitor.live import devices, minutes, queue
 from monitor.live.errors import Refused
 from monitor.live.models import Batch, Device
+from monitor.patients.compiled import update
 from rrcore.chunks import MARGIN_MINUTES
 from rrcore.pipeline import MIN_FS
 from rrcore.signals import Array
@@ -48,7 +49,7 @@ def store(
         current = devices.lock(device)
         changed = devices.note_call(current, battery, now)
         Batch.objects.bulk_create(batches, ignore_conflicts=True)
-        current.save(update_fields=[*changed, *_note_samples(current, batches, now)])
+        update(current, [*changed, *_note_samples(current, batches, now)])
     if current.read_at == now:
         queue.wake()
 

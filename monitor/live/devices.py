@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitor.accounts.digests import digest, new_secret
@@ -12,6 +13,7 @@ from monitor.live import silence
 from monitor.live.errors import Refused
 from monitor.live.models import Device
 from monitor.patients import audit
+from monitor.patients.compiled import compiled, update
 from monitor.patients.models import Patient, User
 from monitor.uploads.jobs import locked
 
@@ -48,10 +50,9 @@ def revoke(device: Device, by: User | None) -> None:
 
 def authenticate(key: str) -> Device | None:
     """The device whose key this is. Raises `RateLimited` once this minute's calls are used up."""
-    try:
-        device = Device.objects.get(digest=digest(key), revoked_at=None)
-    except Device.DoesNotExist:
+    if not (found := _with_key(digest(key))):
         return None
+    [device] = found
     now = timezone.now()
     if _calls(device, now) >= settings.DEVICE_CALLS_PER_MINUTE:
         raise RateLimited(60 - now.second)
@@ -62,15 +63,14 @@ def heard(device: Device, battery: int | None = None) -> None:
     """Count a call that brought no samples."""
     with transaction.atomic():
         current = lock(device)
-        current.save(update_fields=note_call(current, battery, timezone.now()))
+        update(current, note_call(current, battery, timezone.now()))
 
 
 def lock(device: Device) -> Device:
     """The device as stored now, held until the transaction ends."""
-    try:
-        return Device.objects.select_for_update(no_key=True).get(pk=device.pk, revoked_at=None)
-    except Device.DoesNotExist:
-        raise Refused(NO_KEY, 401) from None
+    for current in _locked(device.pk):
+        return current
+    raise Refused(NO_KEY, 401)
 
 
 def note_call(device: Device, battery: int | None, now: datetime) -> list[str]:
@@ -80,6 +80,16 @@ def note_call(device: Device, battery: int | None, now: datetime) -> list[str]:
     device.calls_in_minute, device.heard_at = _calls(device, now) + 1, now
     device.battery = device.battery if battery is None else battery
     return ["calls_in_minute", "heard_at", "battery"]
+
+
+@compiled
+def _with_key(hashed: str) -> QuerySet[Device]:
+    return Device.objects.active().filter(digest=hashed)
+
+
+@compiled
+def _locked(pk: int) -> QuerySet[Device]:
+    return Device.objects.active().filter(pk=pk).select_for_update(no_key=True)
 
 
 def _calls(device: Device, now: datetime) -> int:

@@ -16,7 +16,7 @@ DELETED_AT_ONCE = 500
 
 @transaction.atomic
 def claim(now: datetime) -> Device | None:
-    if device := queue.next_due("pack_at", now):
+    if device := queue.TO_PACK.take(now):
         device.save(update_fields=["held_until"])
     return device
 
@@ -58,7 +58,7 @@ def _pack(device: Device, hour: datetime) -> None:
     piece = pieces.load_hour(device, hour)
     queue.renew(device)
     with queue.holding(device):
-        chunk = pieces.chunks_of(device, hour, hour).get(hour) or (piece and pieces.begin(device, hour))
+        chunk = pieces.chunk_of(device, hour) or (piece and pieces.begin(device, hour))
     name, outdated = "", set()
     if chunk and piece and not chunk.session.files_removed_at:
         outdated = storage.signal_files(chunk.session.folder)
@@ -66,8 +66,8 @@ def _pack(device: Device, hour: datetime) -> None:
     size = storage.size_of(chunk.session.folder, name) if chunk and name else 0
     try:
         with queue.holding(device):
-            if chunk:
-                _record(pieces.chunks_of(device, hour, hour)[hour], name, size)
+            if current := pieces.chunk_of(device, hour):
+                _record(current, name, size)
             for first in range(0, len(packed), DELETED_AT_ONCE):
                 Batch.objects.filter(pk__in=packed[first : first + DELETED_AT_ONCE]).delete()
     finally:

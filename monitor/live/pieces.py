@@ -1,8 +1,10 @@
 """A stream's samples, wherever they are: in batches, or packed into the file of their hour's session."""
 
 import contextlib
+import math
 from collections import defaultdict
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet
@@ -11,6 +13,7 @@ from django.utils import timezone
 from monitor.live import joining, minutes, queue
 from monitor.live.joining import Run
 from monitor.live.models import Batch, Device
+from monitor.patients.compiled import compiled
 from monitor.uploads import storage
 from monitor.uploads.errors import StorageUnavailable
 from monitor.uploads.models import Chunk, Job, WatchSession
@@ -27,21 +30,13 @@ def sessions_of(device: Device) -> QuerySet[WatchSession]:
     return WatchSession.objects.filter(patient=device.patient_id, options__device=device.pk)
 
 
-def chunks_of(device: Device, first_hour: datetime, last_hour: datetime) -> dict[datetime, Chunk]:
-    """By hour, with their sessions. An hour that was withdrawn has an unsaved one."""
-    hours = [first_hour + step * HOUR for step in range((last_hour - first_hour) // HOUR + 1)]
-    sessions = WatchSession.objects.filter(
-        patient=device.patient_id,
-        stream_hour__range=(first_hour, last_hour),
-        fingerprint__in=[_fingerprint(device, hour) for hour in hours],
-    )
-    by_id = {session.pk: session for session in sessions.order_by()}
-    stored = {chunk.session_id: chunk for chunk in Chunk.objects.filter(session__in=by_id, published=True)}
-    found = {}
-    for session in by_id.values():
-        chunk = stored.get(session.pk) or _empty_chunk(session)
-        chunk.session, found[chunk.recording_start] = session, chunk
-    return found
+def chunk_of(device: Device, hour: datetime) -> Chunk | None:
+    """With its session. It is unsaved if the hour has no readings yet, or was withdrawn."""
+    for session in _sessions(device.patient_id, hour, _fingerprint(device, hour)):
+        chunk = next(iter(_chunks(session.pk)), None) or _empty_chunk(session)
+        chunk.session = session
+        return chunk
+    return None
 
 
 def begin(device: Device, hour: datetime) -> Chunk:
@@ -128,10 +123,26 @@ def _empty_chunk(session: WatchSession) -> Chunk:
     return Chunk(session=session, published=True, recording_start=hour, since=hour, until=hour)
 
 
+@compiled
+def _sessions(patient_id: int, hour: datetime, fingerprint: str) -> QuerySet[WatchSession]:
+    return WatchSession.objects.filter(
+        patient=patient_id, stream_hour=hour, fingerprint=fingerprint
+    ).order_by()
+
+
+@compiled
+def _chunks(session_id: int) -> QuerySet[Chunk]:
+    return Chunk.objects.filter(session=session_id, published=True)
+
+
+@compiled
+def _batch_rows(device_id: int, since_s: float, until_s: float, last_end_s: float) -> QuerySet[Batch, Any]:
+    batches = Batch.objects.filter(device=device_id, end_s__range=(since_s, last_end_s), start_s__lt=until_s)
+    return batches.values_list("sensor", "start_s", "fs", "width", "values")
+
+
 def _batches(device: Device, since_s: float, until_s: float) -> dict[str, list[Run]]:
-    rows = Batch.objects.filter(
-        device=device, end_s__range=(since_s, until_s + HOUR_S), start_s__lt=until_s
-    ).values_list("sensor", "start_s", "fs", "width", "values")
+    rows = _batch_rows(device.pk, since_s, until_s, until_s + HOUR_S)
     runs = defaultdict(list)
     for sensor, start_s, fs, width, content in rows:
         values = np.frombuffer(content, f"<f{width}")
@@ -140,12 +151,12 @@ def _batches(device: Device, since_s: float, until_s: float) -> dict[str, list[R
 
 
 def _packed(device: Device, since_s: float, until_s: float) -> list[tuple[str, Run]]:
-    first, last = (datetime.fromtimestamp(s // HOUR_S * HOUR_S, UTC) for s in (since_s, until_s - 1e-3))
-    if first + HOUR + queue.PACK_AFTER > timezone.now():
-        return []
     found = []
-    for hour, chunk in chunks_of(device, first, last).items():
-        if chunk.signals_file and not chunk.session.files_removed_at:
+    for count in range(int(since_s // HOUR_S), math.ceil(until_s / HOUR_S)):
+        hour = datetime.fromtimestamp(count * HOUR_S, UTC)
+        # The present never waits for the file storage.
+        chunk = chunk_of(device, hour) if hour + HOUR + queue.PACK_AFTER <= timezone.now() else None
+        if chunk and chunk.signals_file and not chunk.session.files_removed_at:
             with contextlib.suppress(FileNotFoundError):
                 found += runs_of(storage.load_signals(chunk.session.folder, chunk.signals_file), hour)
             if storage.is_unmounted():

@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from monitor.live.models import Device
+from monitor.patients.compiled import compiled
 from monitor.uploads import jobs
 
 # After so long without a newer sample, the minutes that the tracker would look ahead to are not coming.
@@ -36,12 +37,25 @@ def due(field: str, now: datetime) -> QuerySet[Device]:
     return Device.objects.filter(free, **{f"{field}__lte": now}).order_by(field)
 
 
-def next_due(field: str, now: datetime) -> Device | None:
-    """Call it in a transaction, and save `held_until`: the device is then this worker's."""
-    device = due(field, now).select_for_update(skip_locked=True, no_key=True).first()
-    if device:
-        device.held_until = now + jobs.LEASE
-    return device
+class Turns:
+    """The queue of one kind of work."""
+
+    def __init__(self, field: str) -> None:
+        self.field = field
+        self.waiting = compiled(lambda now: due(field, now).values_list("pk")[:1])
+        self._first = compiled(
+            lambda now: due(field, now).select_for_update(skip_locked=True, no_key=True)[:1]
+        )
+
+    def take(self, now: datetime) -> Device | None:
+        """Call it in a transaction, and save `held_until`: the device is then this worker's."""
+        for device in self._first(now):
+            device.held_until = now + jobs.LEASE
+            return device
+        return None
+
+
+TO_READ, TO_PACK = Turns("read_at"), Turns("pack_at")
 
 
 def renew(device: Device) -> None:
@@ -56,9 +70,12 @@ def renew(device: Device) -> None:
 def holding(device: Device) -> Iterator[Device]:
     """The device as stored now, with it and its patient locked, as long as the claim stands."""
     with jobs.locked(device.patient_id):
-        claimed = Device.objects.filter(pk=device.pk, held_until=device.held_until)
-        try:
-            current = claimed.select_for_update(no_key=True).get()
-        except Device.DoesNotExist:
-            raise jobs.ClaimLost from None
+        current = next(iter(_locked(device.pk)), None)
+        if current is None or current.held_until != device.held_until:
+            raise jobs.ClaimLost
         yield current
+
+
+@compiled
+def _locked(pk: int) -> QuerySet[Device]:
+    return Device.objects.filter(pk=pk).select_for_update(no_key=True)

@@ -1,15 +1,17 @@
 """Reads a stream's minutes as soon as they are complete, and again once those that follow them have come."""
 
 import logging
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import groupby
 
 import numpy as np
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitor.live import minutes, pieces, queue, silence
 from monitor.live.models import Device
+from monitor.patients.compiled import compiled, update
 from monitor.patients.models import Patient
 from monitor.uploads import intake, merging, results
 from monitor.uploads.models import Chunk, Reading, WatchSession
@@ -29,7 +31,7 @@ Rows = dict[int, Row]
 @transaction.atomic
 def claim(now: datetime) -> Device | None:
     """Take the newest unread minutes of the stream whose turn it is: a backlog must not delay the present."""
-    device = queue.next_due("read_at", now)
+    device = queue.TO_READ.take(now)
     if device is None:
         return None
     unread, complete = minutes.union(device.unread + device.taken), minutes.completed_by(device.sampled_until)
@@ -42,12 +44,12 @@ def claim(now: datetime) -> Device | None:
     device.unread = minutes.without(unread, *device.taken[0]) if device.taken else unread
     # Should this worker die, the stream is due again when the lease ends.
     device.read_at = device.held_until
-    device.save(update_fields=["unread", "taken", "read_at", "held_until"])
+    update(device, ["unread", "taken", "read_at", "held_until"])
     return device
 
 
 def read(device: Device, now: datetime) -> None:
-    patient = Patient.objects.select_related("ward").get(pk=device.patient_id)
+    [patient] = _patient(device.patient_id)
     method, complete = methods.find(intake.method_for(patient)), minutes.completed_by(device.sampled_until)
     rows = _estimate(device, *device.taken[0], method.name) if device.taken else {}
     is_quiet = _is_quiet(device, now)
@@ -65,9 +67,14 @@ def read(device: Device, now: datetime) -> None:
         all_settled = is_quiet and (not complete or any(end == complete for _, end in device.taken))
         was_lost = silence.is_lost(current, now)
         fields = [*_note_wear(current, rows), *_release(current, all_settled, timezone.now())]
-        current.save(update_fields=fields)
+        update(current, fields)
         if was_lost:
             silence.review(patient.pk, now)
+
+
+@compiled
+def _patient(pk: int) -> QuerySet[Patient]:
+    return Patient.objects.filter(pk=pk)
 
 
 def _is_quiet(device: Device, now: datetime) -> bool:
@@ -98,44 +105,33 @@ def _rows(device: Device, piece: chunks.Chunk, method: str) -> list[Row]:
 
 
 def _save(device: Device, rows: Rows, method: methods.Method, settled_until: datetime) -> list[Chunk]:
-    known, saved = pieces.chunks_of(device, pieces.hour_of(min(rows)), pieces.hour_of(max(rows))), []
+    saved = []
     for hour, of_hour in groupby(sorted(rows), key=pieces.hour_of):
-        chunk = known.get(hour) or pieces.begin(device, hour)
+        chunk = pieces.chunk_of(device, hour) or pieces.begin(device, hour)
         session = chunk.session
         if session.withdrawn_at:
             continue
         old = {row.start_s: row for row in results.rows_of(chunk)}
         new = {rows[minute].start_s: rows[minute] for minute in of_hour}
         if not session.unpacked and not session.files_removed_at:
-            _reopen(session)
+            # Late samples have changed a packed hour or its margins, so it is packed again.
+            pieces.stop_reprocessing(session)
+            session.unpacked = True
         # Where the rest of the signal has been removed, late samples could only make a reading worse.
         merged = new | old if session.files_removed_at else old | new
         chunk.rows = [merged[start_s] for start_s in sorted(merged)]
-        first = minutes.completed_by(hour)
-        chunk.since, chunk.until = (
-            minutes.time_of(first + int(s // 60)) for s in (min(merged), max(merged) + 60)
-        )
-        chunk.method, chunk.method_version, chunk.provisional_from = (
-            method.name,
-            method.version,
-            settled_until,
-        )
-        chunk.save(update_fields=_GROWING if chunk.pk else None)
-        made_by = {"method": method.name, "method_version": method.version}
-        WatchSession.objects.filter(pk=session.pk).update(
-            started_at=chunk.since, ended_at=chunk.until, **made_by
-        )
+        chunk.since = session.started_at = hour + timedelta(seconds=min(merged))
+        chunk.until = session.ended_at = hour + timedelta(seconds=max(merged) + 60)
+        chunk.method = session.method = method.name
+        chunk.method_version = session.method_version = method.version
+        chunk.provisional_from = settled_until
+        if chunk.pk:
+            update(chunk, ["rows", "since", "until", "method", "method_version", "provisional_from"])
+        else:
+            chunk.save()
+        update(session, ["started_at", "ended_at", "method", "method_version", "unpacked"])
         saved.append(chunk)
     return saved
-
-
-_GROWING = ("rows", "since", "until", "method", "method_version", "provisional_from")
-
-
-def _reopen(session: WatchSession) -> None:
-    """Late samples have changed a packed hour or its margins, so it is packed again."""
-    pieces.stop_reprocessing(session)
-    WatchSession.objects.filter(pk=session.pk).update(unpacked=True)
 
 
 def _note_wear(device: Device, rows: Rows) -> list[str]:

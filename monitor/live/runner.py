@@ -12,22 +12,22 @@ from monitor.uploads.jobs import ClaimLost
 logger = logging.getLogger(__name__)
 
 PAUSE_AFTER_ERROR = timedelta(seconds=15)
-_STEPS = (("read_at", reading.claim, reading.read), ("pack_at", packing.claim, packing.pack))
+_STEPS = ((queue.TO_READ, reading.claim, reading.read), (queue.TO_PACK, packing.claim, packing.pack))
 
 
 def run_next() -> bool:
     """False if there is nothing to do."""
-    for field, claim, step in _STEPS:
+    for turns, claim, step in _STEPS:
         now = timezone.now()
         # Looking first spares SQLite's one write lock.
-        if queue.due(field, now).exists() and (device := claim(now)):
+        if turns.waiting(now) and (device := claim(now)):
             try:
                 step(device, now)
             except ClaimLost:
                 logger.info("Dropped the work on %s: its claim had ended.", device)
             except Exception:
                 logger.exception("The work on %s failed, and will be tried again.", device)
-                _pause(device, field)
+                _pause(device, turns.field)
             return True
     return False
 

@@ -11,10 +11,11 @@ so under the lock: a slice that one reaches is planned there too.
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import F, Max, Min, Q, QuerySet
 
+from monitor.patients.compiled import compiled, update
 from monitor.uploads.models import Chunk, Reading, WatchSession
 from monitor.uploads.results import DEVICE_METHOD, RATES_PER_CHUNK, Row, rows_of
 from rrcore.reading import Reason
@@ -27,6 +28,7 @@ REACH = timedelta(minutes=30)
 SLICE = 2000
 BATCH = 500
 MINUTE = timedelta(minutes=1)
+HOUR = timedelta(hours=1)
 
 
 class Candidate(NamedTuple):
@@ -75,7 +77,7 @@ def publish(session: WatchSession) -> None:
 def plan(patient_id: int, unmerged: Span) -> Change:
     """The newest slice of a span. Only the difference is written, so an unchanged reading keeps its id."""
     span = Span(_start_of_slice(patient_id, unmerged), unmerged.until)
-    stored = _stored(Reading.objects.filter(patient=patient_id), span)
+    stored = _stored(patient_id, span)
     removed, added = _difference(stored, _wanted(patient_id, span), span)
     times = [candidate.time for candidate in (*removed, *added)]
     return Change(
@@ -101,7 +103,7 @@ def apply(session: WatchSession, change: Change) -> None:
 
 
 def reaches_a_stream(patient_id: int, span: Span) -> bool:
-    return WatchSession.objects.filter(_streamed(patient_id, span.widened(2 * REACH))).exists()
+    return WatchSession.objects.filter(patient=patient_id, stream_hour__range=span.widened(2 * HOUR)).exists()
 
 
 def revise(patient_id: int, chunks: list[Chunk], span: Span) -> Span:
@@ -109,23 +111,25 @@ def revise(patient_id: int, chunks: list[Chunk], span: Span) -> Span:
 
     A revised minute keeps its id. Gives the span in which readings may have changed.
     """
-    others = _of_kind(_standing(patient_id, span), from_device=False).exclude(pk__in=[c.pk for c in chunks])
-    if others.exists():
+    touching = _minute_chunks(patient_id, span.since - HOUR, *span)
+    if {pk for (pk,) in touching} - {chunk.pk for chunk in chunks}:
         span = span.widened(REACH)
         wanted = _wanted_minutes(patient_id, span)
     else:
         wanted = [candidate for chunk in chunks for candidate in _offered(chunk)]
-    minutes = Reading.objects.filter(patient=patient_id, source=Reading.Source.PPG)
-    stored = _stored(minutes, span)
+    stored = {
+        one: pk for one, pk in _stored(patient_id, span).items() if one.row.source == Reading.Source.PPG
+    }
     removed, added = _difference(stored, wanted, span)
     ids = {(candidate.time, candidate.session_id): stored[candidate] for candidate in removed}
     readings = [_reading(patient_id, candidate) for candidate in added]
     for reading in readings:
         reading.pk = ids.pop((reading.time, reading.session_id), None)
+        if reading.pk:
+            update(reading, ["method", "method_version", "provisional", *Row._fields])
     if ids:
-        minutes.filter(pk__in=ids.values()).delete()
-    revised = ["method", "method_version", "provisional", *Row._fields]
-    Reading.objects.bulk_create(readings, update_conflicts=True, unique_fields=["id"], update_fields=revised)
+        Reading.objects.filter(pk__in=ids.values()).delete()
+    Reading.objects.bulk_create(reading for reading in readings if not reading.pk)
     return span
 
 
@@ -164,9 +168,14 @@ def _start_of_slice(patient_id: int, span: Span) -> datetime:
     return start
 
 
-def _stored(readings: QuerySet[Reading], span: Span) -> dict[Candidate, int]:
+@compiled
+def _stored_rows(patient_id: int, since: datetime, until: datetime) -> QuerySet[Reading, Any]:
     fields = ("pk", "device", "provisional", "time", "session_id", "method", "method_version", *Row._fields)
-    rows = _within(readings, span).values_list(*fields)
+    return _within(Reading.objects.filter(patient=patient_id), Span(since, until)).values_list(*fields)
+
+
+def _stored(patient_id: int, span: Span) -> dict[Candidate, int]:
+    rows = _stored_rows(patient_id, *span)
     return {Candidate._make([*row[3:7], Row._make(row[7:]), *row[1:3]]): row[0] for row in rows}
 
 
@@ -192,16 +201,22 @@ def _wanted_minutes(patient_id: int, span: Span) -> list[Candidate]:
 
 
 def _standing(patient_id: int, span: Span) -> QuerySet[Chunk]:
-    """The published chunks that touch a span. The index passes over a long stream's other hours."""
-    near = Q(patient=patient_id, stream_hour=None) | _streamed(patient_id, span)
-    sessions = WatchSession.objects.filter(near, withdrawn_at=None).values("pk")
-    return Chunk.objects.filter(
-        session__in=sessions, published=True, since__lt=span.until, until__gt=span.since
+    """The published chunks that touch a span."""
+    return _chunks(patient_id, span.since - HOUR, *span)
+
+
+def _chunks(patient_id: int, first_hour: datetime, since: datetime, until: datetime) -> QuerySet[Chunk]:
+    # The index then passes over a long stream's other hours.
+    near = Q(patient=patient_id, stream_hour=None) | Q(
+        patient=patient_id, stream_hour__range=(first_hour, until)
     )
+    sessions = WatchSession.objects.filter(near, withdrawn_at=None).values("pk")
+    return Chunk.objects.filter(session__in=sessions, published=True, since__lt=until, until__gt=since)
 
 
-def _streamed(patient_id: int, span: Span) -> Q:
-    return Q(patient=patient_id, stream_hour__range=(span.since - timedelta(hours=1), span.until))
+@compiled
+def _minute_chunks(patient_id: int, *times: datetime) -> QuerySet[Chunk, tuple[int]]:
+    return _of_kind(_chunks(patient_id, *times), from_device=False).values_list("pk")
 
 
 def _within(readings: QuerySet[Reading], span: Span) -> QuerySet[Reading]:

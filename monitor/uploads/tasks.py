@@ -1,5 +1,6 @@
 """The Celery tasks. They carry no arguments: what there is to do is in the database."""
 
+import gc
 import time
 from importlib import import_module
 from typing import Any
@@ -36,6 +37,8 @@ def preload(**_: Any) -> None:
     """Import the slow libraries once, before the worker forks, so that no upload waits for them."""
     import_module("rrcore.readers.dispatch")
     methods.available()
+    # Otherwise every full collection walks all that was imported.
+    gc.freeze()
 
 
 @worker_ready.connect
