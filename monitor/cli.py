@@ -14,6 +14,10 @@ def main() -> None:
     # at the exit, took a quarter of a short command's time.
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)
+    if sys.argv[1:2] == ["send"]:
+        # A gateway is no site, so it should make no data folder and no secret key.
+        import_module("monitor.gateway.cli").main(sys.argv[2:])
+        return
     try:
         import_module("monitor.settings")
     except ImproperlyConfigured as error:

@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("monitor.alerts.urls")),
     path("", include("monitor.live.urls")),
     path("", include("monitor.care.urls")),
+    path("", include("monitor.senders.urls")),
     path("", include("monitor.api.urls")),
 ]
 

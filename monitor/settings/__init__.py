@@ -27,6 +27,7 @@ INSTALLED_APPS = [
     "monitor.alerts",
     "monitor.live",
     "monitor.care",
+    "monitor.senders",
     "monitor.dashboard",
     "monitor.api",
     "monitor.demo",

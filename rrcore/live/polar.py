@@ -1,7 +1,7 @@
 """Turns the frames that a page or gateway relays from a Polar band into evenly sampled signals."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -11,37 +11,22 @@ from rrcore.live import pmd
 from rrcore.live.band_clock import Arrival, BandClock
 from rrcore.live.pmd import Frame, Measurement
 from rrcore.readers.streams import rhythm
-from rrcore.signals import Array, Signals
+from rrcore.signals import Array
 
 POSSIBLE_HZ = (10, 500)
-# The grids lie on the real clock, so that each batch goes on exactly where the last one ended.
-PPG_FS, FAST_PPG_FS, FAST_FROM_HZ, ACC_FS = 64, 128, 100, 32
 # Frames are not numbered, so a lost one shows only as an interval that is too long by this factor.
 OVERLONG = 1.25
 PERIODS_KEPT = 32
 # How much each ten seconds add to a light's score.
 SCORE_WEIGHT = 0.2
-LONGEST_GAP_S, LONGEST_PIECE_S = 10, 300
-
-
-class Piece(NamedTuple):
-    """Signals from `start`, in Unix seconds. NaN stands where this piece has no sample."""
-
-    start: float
-    signals: Signals
 
 
 class Run(NamedTuple):
-    """Samples with no frame lost between them."""
+    """Evenly spaced samples with no frame lost between them. `start` is in Unix seconds."""
 
-    times: Array
+    start: float
+    fs: float
     values: Array
-
-    def on_grid(self, fs: int) -> tuple[int, Array]:
-        """The number of the first sample, counted from 1970, and the samples."""
-        slots = np.arange(math.floor(self.times[0] * fs) + 1, math.floor(self.times[-1] * fs) + 1)
-        columns = [np.interp(slots / fs, self.times, column) for column in self.values.T]
-        return math.floor(self.times[0] * fs) + 1, np.column_stack(columns)
 
 
 @dataclass
@@ -51,7 +36,6 @@ class Track:
     layout: int
     stamp: float | None = None
     time: float = 0
-    last: list[float] = field(default_factory=list)
     periods: list[float] = field(default_factory=list)
 
     @property
@@ -71,17 +55,22 @@ class Track:
         if not self.periods:
             return []
         usual = self.period
-        parts: list[list[Run]] = []
+        # Each run's frames, and the times of the sample before its first and of its last.
+        parts: list[list[Array]] = []
+        spans: list[list[float]] = []
         for time, values, period in zip(times, samples, periods, strict=True):
             spacing = (time - self.time) / len(values)
-            if not all(1 / OVERLONG < each / usual < OVERLONG for each in (period, spacing)):
-                spacing = usual
+            follows = all(1 / OVERLONG < each / usual < OVERLONG for each in (period, spacing))
+            if not (follows and parts):
                 parts.append([])
-            elif not parts:
-                parts.append([Run(np.array([self.time]), np.array([self.last]))])
-            parts[-1].append(Run(time - spacing * np.arange(len(values))[::-1], values))
-            self.time, self.last = time, values[-1].tolist()
-        return [Run(*map(np.concatenate, zip(*part, strict=True))) for part in parts]
+                spans.append([self.time if follows else time - usual * len(values), time])
+            parts[-1].append(values)
+            self.time = spans[-1][1] = time
+        runs = []
+        for (before, last), values in zip(spans, map(np.concatenate, parts), strict=True):
+            fs = len(values) / (last - before)
+            runs.append(Run(before + 1 / fs, fs, values))
+        return runs
 
 
 @dataclass
@@ -121,8 +110,8 @@ class Link:
 
     def take(
         self, first: int, frames: Sequence[tuple[float, bytes]], replies: Sequence[bytes]
-    ) -> list[Piece]:
-        """The signals in a batch. A damaged frame leaves a gap.
+    ) -> tuple[list[Run], list[Run]]:
+        """The pulse signal and the acceleration in a batch. A damaged frame leaves a gap.
 
         Args:
             first: The number of the first frame, counted from 0 at the start of the connection.
@@ -145,13 +134,10 @@ class Link:
         )
         placed = [(time, frame) for time, (_, frame) in zip(times, decoded, strict=True)]
         ppg, acc = (self._runs(kind, placed, factor) for kind in (Measurement.PPG, Measurement.ACC))
-        fs = PPG_FS
         if ppg:
             measured = 1 / self.tracks[Measurement.PPG].period
             self.lights.watch(np.concatenate([run.values for run in ppg]), measured)
-            ppg = [Run(run.times, run.values[:, [self.lights.chosen]]) for run in ppg]
-            fs = FAST_PPG_FS if measured > FAST_FROM_HZ else PPG_FS
-        return list(_pieces(ppg, fs, acc))
+        return [run._replace(values=run.values[:, self.lights.chosen]) for run in ppg], acc
 
     def _runs(self, kind: Measurement, placed: list[tuple[float, Frame]], factor: float | None) -> list[Run]:
         own = [(time, frame) for time, frame in placed if frame.measurement == kind]
@@ -193,28 +179,3 @@ def _acceleration_factor(replies: Sequence[bytes]) -> float | None:
                     raise pmd.ProtocolError("The band's factor for acceleration is not a positive number.")
                 return factor
     return None
-
-
-def _pieces(ppg: list[Run], fs: int, acc: list[Run]) -> Iterator[Piece]:
-    """Both signals from one start, cut at long gaps and to a bounded length."""
-    spans: list[list[int]] = []
-    for since, until in sorted((run.times[0], run.times[-1]) for run in (*ppg, *acc)):
-        if not spans or since - spans[-1][1] / ACC_FS > LONGEST_GAP_S:
-            spans.append([math.floor(since * ACC_FS), 0])
-        spans[-1][1] = max(spans[-1][1], math.floor(until * ACC_FS) + 1)
-    light, motion = [run.on_grid(fs) for run in ppg], [run.on_grid(ACC_FS) for run in acc]
-    for opens, closes in spans:
-        for first in range(opens, closes, LONGEST_PIECE_S * ACC_FS):
-            end = min(first + LONGEST_PIECE_S * ACC_FS, closes)
-            pulse = _laid_out(light, first * fs // ACC_FS, end * fs // ACC_FS, 1)[:, 0]
-            moved = (_laid_out(motion, first, end, 3), ACC_FS) if acc else ()
-            yield Piece(first / ACC_FS, Signals(pulse, fs, *moved))
-
-
-def _laid_out(runs: list[tuple[int, Array]], first: int, end: int, channels: int) -> Array:
-    grid = np.full((end - first, channels), np.nan)
-    for start, values in runs:
-        since, until = max(start, first), min(start + len(values), end)
-        if since < until:
-            grid[since - first : until - first] = values[since - start : until - start]
-    return grid

@@ -13,6 +13,7 @@ from monitor.api.rest import (
     ingest,
     observations,
     readings,
+    senders,
     sessions,
     stays,
     thresholds,
@@ -45,5 +46,5 @@ errors.install(api)
 # `stays` shares its addresses with `patients`, and so adds its routes to that router.
 for module in (stays, sessions, readings, observations, check_ins, alerts, thresholds):
     api.add_router("", module.router)
-for module in (devices, ingest):
+for module in (devices, ingest, senders):
     api.add_router("", module.router)

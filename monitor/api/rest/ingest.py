@@ -1,9 +1,8 @@
 from typing import Annotated
 
 from ninja import Field, Router, Schema, Status
-from pydantic import ValidationError
 
-from monitor.api.rest.device_key import DeviceKey, DeviceRequest, body_of, refusals_counted
+from monitor.api.rest.device_key import DeviceKey, DeviceRequest, parsed, refusals_counted, takes
 from monitor.api.rest.inputs import Body, Moment
 from monitor.live import batches
 from monitor.live.batches import Samples
@@ -30,35 +29,14 @@ class Stored(Schema):
     stored: bool = True
 
 
-@router.post(
-    "/ingest/samples",
-    response={202: Stored},
-    # A declared body would be parsed twice, and its size could not be refused in words.
-    openapi_extra={
-        "requestBody": {
-            "required": True,
-            "content": {"application/json": {"schema": SamplesIn.model_json_schema()}},
-        }
-    },
-)
+@router.post("/ingest/samples", response={202: Stored}, openapi_extra=takes(SamplesIn.model_json_schema()))
 def ingest_samples(request: DeviceRequest) -> Status[Stored]:
     """Send a batch with a device's key about every 10 seconds, and send it again until it gets 202."""
     with refusals_counted(request.auth):
-        sent = _parsed(body_of(request))
+        sent = parsed(request, SamplesIn)
         ppg = Samples(sent.start, sent.ppg_fs, sent.ppg)  # type: ignore[arg-type]
         batches.store(request.auth, [ppg], _acceleration(sent), sent.battery)
     return Status(202, Stored())
-
-
-def _parsed(body: bytes) -> SamplesIn:
-    try:
-        return SamplesIn.model_validate_json(body)
-    except ValidationError as error:
-        faults = (
-            f"{'.'.join(map(str, one['loc']))[:50] or 'body'}: {one['msg'].removeprefix('Value error, ')}."
-            for one in error.errors(include_input=False)[:5]
-        )
-        raise Refused(" ".join(faults)) from None
 
 
 def _acceleration(sent: SamplesIn) -> list[Samples]:

@@ -15,7 +15,7 @@ from monitor.uploads.models import WatchSession
 router = Router(tags=["Sessions"])
 
 # Described by hand, because a declared file parameter would have the body read before access is checked.
-_UPLOAD = {
+UPLOAD = {
     "type": "object",
     "required": ["files"],
     "properties": {
@@ -64,9 +64,7 @@ class SessionOut(Schema):
 @router.post(
     "/patients/{int:patient_id}/sessions",
     response={202: SessionOut, 200: SessionOut},
-    openapi_extra={
-        "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _UPLOAD}}}
-    },
+    openapi_extra={"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": UPLOAD}}}},
     url_name="sessions",
 )
 def upload(request: SignedInRequest, patient_id: int) -> Status[WatchSession]:

@@ -124,6 +124,9 @@ ROUTES = {
     "live:panel": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "live:break": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "live:remove": Route(CARE_TEAM_AND_PATIENT, "device"),
+    # Senders
+    "senders:connect": Route(CARE_TEAM_AND_PATIENT, "patient"),
+    "senders:apps": Route(CARE_TEAM_AND_PATIENT, "patient"),
     # Alerts
     "alerts:list": Route(STAFF),
     "alerts:alarm": Route(STAFF),
@@ -170,6 +173,10 @@ ROUTES = {
     "api:revoke_device": Route(CARE_TEAM_AND_PATIENT, "device"),
     # No person's token or session will do here.
     "api:ingest_samples": Route(set()),
+    "api:ingest_polar": Route(set()),
+    "api:ingest_files": Route(set()),
+    "api:ingest_health_auto_export": Route(set()),
+    "api:ingest_hc_webhook": Route(set()),
     # FHIR
     "fhir:metadata": Route(ANYONE),
     "fhir:unknown": Route(set()),

@@ -4,19 +4,19 @@ import pytest
 import rrcore
 from rrcore import simulate
 from rrcore.live import pmd
-from rrcore.live.polar import ACC_FS, Link
+from rrcore.live.polar import Link
 from tests.polar_band import ACC, PPG, Band
 
-START = 1_750_000_020
+START, FS, ACC_FS = 1_750_000_020, 64, 32
 WRIST = simulate.wrist(27, 3.2, pulse=95)
 
 
 class Relay:
-    """Lays the pieces of a band's batches on one grid."""
+    """Lays the runs of a band's batches on one grid."""
 
-    def __init__(self, band, fs=64):
-        self.band, self.fs, self.link, self.replies, self.sent = band, fs, Link(), band.start(), 0
-        self.ppg, self.acc = np.full(200 * fs, np.nan), np.full((200 * ACC_FS, 3), np.nan)
+    def __init__(self, band):
+        self.band, self.link, self.replies, self.sent = band, Link(), band.start(), 0
+        self.ppg, self.acc = np.full(200 * FS, np.nan), np.full((200 * ACC_FS, 3), np.nan)
 
     def batch(self, seconds=10, held_until=0):
         frames = [(START + max(time, held_until), data) for time, data in self.band.run(seconds)]
@@ -24,13 +24,13 @@ class Relay:
         return self.sent - len(frames), frames
 
     def send(self, first, frames):
-        for start, signals in self.link.take(first, frames, self.replies):
-            assert signals.fs == self.fs
-            for grid, values, fs in ((self.ppg, signals.ppg, self.fs), (self.acc, signals.acc, ACC_FS)):
-                if values is not None:
-                    slots = round((start - START) * fs) + np.arange(len(values))
-                    known = np.isfinite(values.reshape(len(values), -1)[:, 0]) & (slots >= 0)
-                    grid[slots[known]] = values[known]
+        ppg, acc = self.link.take(first, frames, self.replies)
+        for grid, fs, runs in ((self.ppg[:, None], FS, ppg), (self.acc, ACC_FS, acc)):
+            for run in runs:
+                times = (run.start - START + np.arange(len(run.values)) / run.fs) * fs
+                slots = np.arange(max(0, int(times[0] - fs / run.fs)), int(times[-1]) + 1)
+                columns = run.values.reshape(len(times), -1).T
+                grid[slots] = np.column_stack([np.interp(slots, times, column) for column in columns])
 
     def stream(self, seconds, each=10):
         for _ in range(seconds // each):
@@ -38,10 +38,10 @@ class Relay:
         return self
 
     def missing_s(self, since=1, until=180):
-        return np.isnan(self.ppg[since * self.fs : until * self.fs]).sum() / self.fs
+        return np.isnan(self.ppg[since * FS : until * FS]).sum() / FS
 
     def rates(self):
-        return [reading.rr for reading in rrcore.estimate(self.ppg, self.fs, self.acc, ACC_FS).readings]
+        return [reading.rr for reading in rrcore.estimate(self.ppg, FS, self.acc, ACC_FS).readings]
 
     def delay_s(self, at):
         """How much later than it was measured the wave lies, over the 20 s from `at`."""
@@ -62,8 +62,8 @@ def test_a_wrong_clock_and_a_wrong_announced_rate_leave_the_rate_as_it_is(speed,
     assert np.nanmean(relay.acc, axis=0) == pytest.approx(WRIST.acc.mean(axis=0), abs=0.01)
 
 
-def test_an_oh1_keeps_its_faster_signal(rates_as_a_file):
-    relay = Relay(Band(WRIST, rates={PPG: 135, ACC: 50}), fs=128).stream(190)
+def test_an_oh1s_faster_signal_gives_the_same_rate(rates_as_a_file):
+    relay = Relay(Band(WRIST, rates={PPG: 135, ACC: 50})).stream(190)
     assert relay.rates() == pytest.approx(rates_as_a_file, abs=0.3)
 
 

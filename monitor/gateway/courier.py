@@ -1,0 +1,75 @@
+"""Empties the spool in a thread of its own, so that a slow network never holds up the band."""
+
+import logging
+import threading
+from typing import Any
+
+from monitor.gateway.server import Refused, Server, Unavailable
+from monitor.gateway.spool import Spool, Waiting
+from rrcore.live import rate_file
+
+logger = logging.getLogger(__name__)
+
+RETRY_S = 10
+# Batches end this long after the clock's tens of seconds, so a minute is complete as soon as it can be.
+BATCH_S, AFTER_TENS_S = 10, 2
+
+
+class Courier:
+    def __init__(self, server: Server, spool: Spool) -> None:
+        self.server, self.spool = server, spool
+        self._failure: Exception | None = None
+        self._trouble: str | None = None
+        self._wake, self._is_closing = threading.Event(), False
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def add(self, route: str, body: dict[str, Any]) -> None:
+        self.spool.add(route, body)
+        self._wake.set()
+
+    def check(self) -> None:
+        """Raises what ended the thread, so that the gateway never runs on with nobody delivering."""
+        if self._failure:
+            raise self._failure
+
+    def close(self, patience_s: float) -> None:
+        """Tries once more. What is left stays in the spool."""
+        self._is_closing = True
+        self._wake.set()
+        self._thread.join(patience_s)
+
+    def _run(self) -> None:
+        try:
+            while True:
+                self._wake.clear()
+                is_last = self._is_closing
+                self._deliver()
+                if is_last:
+                    return
+                self._wake.wait(RETRY_S)
+        except Exception as error:
+            self._failure = error
+
+    def _deliver(self) -> None:
+        while waiting := self.spool.oldest():
+            try:
+                self.server.post(waiting.route, **_content(waiting))
+                self._report("")
+            except Refused as refusal:
+                self._report(f"The site refused a batch: {refusal}")
+            except Unavailable as trouble:
+                self._report(f"{trouble} Batches are kept, and sent when it is back.")
+                return
+            self.spool.remove(waiting)
+
+    def _report(self, trouble: str) -> None:
+        if trouble != self._trouble:
+            logger.log(logging.WARNING if trouble else logging.INFO, trouble or "The site is receiving.")
+        self._trouble = trouble
+
+
+def _content(waiting: Waiting) -> dict[str, Any]:
+    if waiting.route == "files":
+        return {"files": {"files": (rate_file.NAME, waiting.body["table"])}}
+    return {"json": waiting.body}
