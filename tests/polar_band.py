@@ -5,16 +5,33 @@ decoder, so that the two cannot be wrong together.
 """
 
 import struct
+from dataclasses import astuple
 from datetime import UTC, datetime
 
 import numpy as np
 
+import rrcore
+from rrcore.signals import Signals
+from tests import needs
+
+SERVICE, CONTROL_POINT, DATA = (f"fb005c8{n}-02e7-f387-1cad-8acd2d8df0c8" for n in range(3))
+BATTERY, BATTERY_LEVEL = (f"0000{short}-0000-1000-8000-00805f9b34fb" for short in ("180f", "2a19"))
 PPG, ACC = 1, 2
 RATES = {PPG: 55.13, ACC: 51.68}
 SAMPLES_PER_FRAME = {PPG: 42, ACC: 83}
 G_PER_COUNT = 0.000244
 # What the clock of a band that was never set says, in seconds from 2000.
 UNSET_CLOCK = datetime(2019, 1, 1, tzinfo=UTC).timestamp() - 946_684_800
+
+
+def real_wrist():
+    """Six minutes from the wrist of a seated person, whose breathing `auto` trusts from the third on."""
+    with np.load(needs.shared("data/breathing/train/wesad/wesad_S7.npz")) as file:
+        return Signals(file["ppg"], float(file["ppg_fs"]), file["acc"], float(file["acc_fs"])).cut(0, 360)
+
+
+def rates_as_a_file(signals):
+    return [reading.rr for reading in rrcore.estimate(*astuple(signals)).readings]
 
 
 def compressed(kind, layout, stamp_s, rows, size):

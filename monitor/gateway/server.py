@@ -32,7 +32,7 @@ class Server:
         self._skew = 0.0
 
     def now(self) -> float:
-        """Unix time by the site's clock, since a small computer often has no clock that survives a restart."""
+        """Unix time by the site's clock, since a small computer's own may not survive a restart."""
         return time.time() + self._skew
 
     def check(self) -> None:

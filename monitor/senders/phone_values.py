@@ -11,6 +11,7 @@ from django.utils import timezone
 from monitor.patients.models import Patient
 from monitor.uploads import intake
 from monitor.uploads.models import Reading
+from monitor.uploads.results import DEVICE_METHOD
 from monitor.vitals import observations, signs
 from monitor.vitals.models import Observation
 from monitor.vitals.precedence import Origin
@@ -86,8 +87,8 @@ def _new_rates(patient: Patient, rates: list[Value]) -> list[Value]:
     rates.sort(key=lambda rate: (rate.time, rate.value))
     stored = patient.readings.filter(source=Reading.Source.SPOT, time__range=(rates[0].time, rates[-1].time))
     known = set(stored.values_list("time", flat=True))
-    withdrawn = patient.sessions.uploads().filter(
-        uploaded_by=None, withdrawn_at__isnull=False, ended_at__gte=rates[0].time
+    withdrawn = patient.sessions.filter(
+        method=DEVICE_METHOD, uploaded_by=None, withdrawn_at__isnull=False, ended_at__gte=rates[0].time
     )
     spans = list(withdrawn.values_list("started_at", "ended_at"))
     return [

@@ -6,7 +6,8 @@ PATIENCE_MS = 180_000
 
 
 def launch(playwright, program):
-    return playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
+    flags = ["--disable-gpu", "--disable-quic", "--enable-blink-features=WebBluetooth"]
+    return playwright.chromium.launch(executable_path=program, args=flags)
 
 
 def sign_in(page, base_url, username, password):

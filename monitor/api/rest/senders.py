@@ -10,7 +10,7 @@ from monitor.api.rest.device_key import DeviceKey, DeviceRequest, parsed, refusa
 from monitor.api.rest.ingest import Stored
 from monitor.api.rest.inputs import Body
 from monitor.api.rest.sessions import UPLOAD
-from monitor.live import devices
+from monitor.live import breaks, devices
 from monitor.live.errors import Refused
 from monitor.patients import audit
 from monitor.senders import frames, phone_values
@@ -45,6 +45,10 @@ class Fit(Stored):
     shows_pulse: bool | None = Field(description="Null until 10 s have come.")
 
 
+class BreakIn(Body, strict=True):
+    minutes: int = Field(description=f"Up to {breaks.LONGEST_MINUTES}; 0 ends the break.")
+
+
 class Taken(Schema):
     new: int = Field(description="How many values were added to the record.")
     left_out: dict[str, int] = Field(description="How many records were not taken, by the reason.")
@@ -57,6 +61,14 @@ def ingest_polar(request: DeviceRequest) -> Status[Fit]:
         sent = parsed(request, FramesIn)
         fit = frames.store(request.auth, sent.link, sent.first, sent.frames, sent.replies, sent.battery)
     return Status(202, Fit(**fit._asdict()))
+
+
+@router.post("/ingest/break", response={202: Stored}, openapi_extra=takes(BreakIn.model_json_schema()))
+def ingest_break(request: DeviceRequest) -> Status[Stored]:
+    """Say that the band is coming off. The Connect page does, long after its session may have ended."""
+    devices.heard(request.auth)
+    breaks.announce(request.auth.patient, parsed(request, BreakIn).minutes, None)
+    return Status(202, Stored())
 
 
 @router.post(

@@ -174,6 +174,7 @@ ROUTES = {
     # No person's token or session will do here.
     "api:ingest_samples": Route(set()),
     "api:ingest_polar": Route(set()),
+    "api:ingest_break": Route(set()),
     "api:ingest_files": Route(set()),
     "api:ingest_health_auto_export": Route(set()),
     "api:ingest_hc_webhook": Route(set()),

@@ -5,7 +5,7 @@ import rrcore
 from rrcore import simulate
 from rrcore.live import pmd
 from rrcore.live.polar import Link
-from tests.polar_band import ACC, PPG, Band
+from tests.polar_band import ACC, PPG, Band, rates_as_a_file
 
 START, FS, ACC_FS = 1_750_000_020, 64, 32
 WRIST = simulate.wrist(27, 3.2, pulse=95)
@@ -49,22 +49,17 @@ class Relay:
         return max(range(64), key=lambda n: got @ np.diff(WRIST.ppg[at * 64 - n : (at + 20) * 64 - n])) / 64
 
 
-@pytest.fixture(scope="module")
-def rates_as_a_file():
-    return [reading.rr for reading in rrcore.estimate(WRIST.ppg, 64, WRIST.acc, 32).readings]
-
-
 @pytest.mark.parametrize("speed", [1, 0.97, 1.03])
-def test_a_wrong_clock_and_a_wrong_announced_rate_leave_the_rate_as_it_is(speed, rates_as_a_file):
+def test_a_wrong_clock_and_a_wrong_announced_rate_leave_the_rate_as_it_is(speed):
     relay = Relay(Band(WRIST, speed=speed)).stream(190)
-    assert relay.rates() == pytest.approx(rates_as_a_file, abs=0.3)
+    assert relay.rates() == pytest.approx(rates_as_a_file(WRIST), abs=0.3)
     assert relay.missing_s() == 0
     assert np.nanmean(relay.acc, axis=0) == pytest.approx(WRIST.acc.mean(axis=0), abs=0.01)
 
 
-def test_an_oh1s_faster_signal_gives_the_same_rate(rates_as_a_file):
+def test_an_oh1s_faster_signal_gives_the_same_rate():
     relay = Relay(Band(WRIST, rates={PPG: 135, ACC: 50})).stream(190)
-    assert relay.rates() == pytest.approx(rates_as_a_file, abs=0.3)
+    assert relay.rates() == pytest.approx(rates_as_a_file(WRIST), abs=0.3)
 
 
 def test_lost_frames_leave_gaps_and_stretch_nothing():

@@ -1,0 +1,164 @@
+"""The Connect page, with a simulated band on a phone whose clock is an hour slow."""
+
+from datetime import UTC, datetime, timedelta
+
+import pytest
+import time_machine
+from django.contrib.sessions.models import Session
+from playwright.sync_api import expect
+
+from monitor.live import devices, runner, status
+from monitor.live.models import Batch
+from rrcore import simulate
+from tests.browser.bluetooth import Bluetooth
+from tests.browser.checks import PHONE, assert_accessible, assert_fits_phone
+from tests.monitor.conftest import patient, ward
+from tests.polar_band import DATA, Band, rates_as_a_file, real_wrist
+
+__all__ = ["patient", "ward"]  # Fixtures.
+
+START = datetime(2026, 3, 10, 9, 30, tzinfo=UTC)
+
+
+class Bedside:
+    """Time passes only in `wear`, for the band, the page and the server alike."""
+
+    def __init__(self, page, bluetooth, clock):
+        self.page, self.bluetooth, self.band, self.clock = page, bluetooth, bluetooth.band, clock
+
+    def says(self, words):
+        expect(self.page.get_by_role("status").get_by_role("heading")).to_contain_text(words)
+
+    def tap(self, button):
+        self.page.get_by_role("button", name=button).click()
+
+    def connect(self):
+        self.tap("Connect")
+        self.connected()
+
+    def connected(self):
+        self.until("batch")
+
+    def until(self, condition):
+        # The page's own timers stand still.
+        for _ in range(10_000):
+            if self.page.evaluate(f"Boolean({condition})"):
+                return
+            self.page.wait_for_timeout(5)
+        pytest.fail(f"The page never came to {condition}")
+
+    def wear(self, seconds, step=2):
+        for _ in range(seconds // step):
+            self.clock.shift(step)
+            self.page.clock.run_for(step * 1000)
+            if frames := self.band.run(step):
+                self.bluetooth.notify(DATA, [frame for _, frame in frames])
+
+
+@pytest.fixture
+def bedside(browser, new_page, live_server, client, patient):
+    opened = []
+
+    def open_with(band):
+        page = new_page(PHONE)
+        client.force_login(patient.user)
+        cookie = client.cookies["sessionid"]
+        page.context.add_cookies([{"name": cookie.key, "value": cookie.value, "url": live_server.url}])
+        page.clock.install(time=START - timedelta(hours=2))
+        page.clock.pause_at(START - timedelta(hours=1))
+        opened.append(Bluetooth(browser, page, band))
+        page.goto(f"{live_server.url}/patients/{patient.pk}/connect/")
+        return Bedside(page, opened[-1], clock)
+
+    with time_machine.travel(START, tick=False) as clock:
+        yield open_with
+    for bluetooth in opened:
+        bluetooth.close()
+
+
+def seconds_stored():
+    return sum(batch.end_s - batch.start_s for batch in Batch.objects.filter(sensor="ppg"))
+
+
+def looks_right(page):
+    page.clock.resume()
+    assert_accessible(page)
+    assert_fits_phone(page)
+
+
+def test_a_real_recording_gives_its_rates_through_drops_silence_and_lost_wifi(bedside, patient, problems):
+    bed = bedside(Band(real_wrist(), speed=1.02, lost={230, 231, 400}))
+    page = bed.page
+    bed.connect()
+    bed.wear(20)
+    bed.says("Connected and sending")
+    assert len(page.locator("#wave").get_attribute("points").split()) > 50
+    expect(page.get_by_text("81%")).to_be_visible()
+    Session.objects.all().delete()
+
+    bed.bluetooth.drop()
+    bed.says("not answering")
+    bed.wear(4)
+    bed.connected()
+    bed.wear(6)
+    bed.band.stop()
+    bed.wear(10)
+    bed.says("not answering")
+    bed.wear(4)
+    bed.connected()
+    assert bed.bluetooth.connections == 3
+
+    bed.wear(76)
+    page.context.set_offline(True)
+    bed.wear(120)
+    bed.says("cannot see your readings")
+    page.context.set_offline(False)
+    bed.wear(124)
+    bed.until("!outbox.sending")
+    bed.says("Connected and sending")
+    runner.drain()
+    rates = list(patient.readings.order_by("time").values_list("rr", flat=True))
+    assert rates[2:5] == pytest.approx(rates_as_a_file(bed.band.signals)[2:5], abs=0.5)
+    assert status.statuses([patient], START + timedelta(minutes=6))[patient.pk].state == "live"
+    assert all("ERR_INTERNET_DISCONNECTED" in problem for problem in problems)
+    problems.clear()
+    looks_right(page)
+
+
+def test_a_reload_loses_nothing_and_a_break_or_a_removal_is_told(bedside, patient, problems):
+    bed = bedside(Band(simulate.wrist(16, 1)))
+    page = bed.page
+    page.on("dialog", lambda dialog: dialog.accept())
+    bed.connect()
+    page.route("**/ingest/polar", lambda route: route.fulfill(body="Sign in to the guest Wi-Fi"))
+    bed.wear(30)
+    bed.says("cannot see your readings")
+    bed.tap("Take it off")
+    bed.says("on a break")
+    assert (seconds_stored(), patient.devices.get().break_until is None) == (0, False)
+
+    bed.until("!outbox.sending")
+    page.unroute("**/ingest/polar")
+    with page.expect_response("**/ingest/polar"):
+        page.reload()
+    assert seconds_stored() == pytest.approx(29.5, abs=1)
+
+    bed.connect()
+    devices.revoke(patient.devices.get(), None)
+    bed.wear(6)
+    bed.says("taken off your record")
+    assert all("401" in problem for problem in problems)
+    problems.clear()
+    looks_right(page)
+
+
+def test_a_browser_without_bluetooth_says_what_will_work(bedside):
+    page = bedside(Band(simulate.wrist(16, 0.1))).page
+    page.add_init_script("delete Navigator.prototype.bluetooth")
+    page.reload()
+    expect(page.get_by_text("open this page in Chrome or Edge")).to_be_visible()
+    expect(page.get_by_role("button", name="Connect")).to_be_hidden()
+    page.get_by_role("link", name="through an app").click()
+    page.get_by_role("button", name="Set up an iPhone").click()
+    expect(page.get_by_role("link", name="Fill in the app for me")).to_be_visible()
+    looks_right(page)

@@ -1,0 +1,41 @@
+import asyncio
+import logging
+from datetime import UTC, datetime
+
+import pytest
+import time_machine
+
+from monitor.gateway import cli
+from monitor.live import devices
+from tests.gateway.radio import Hurried
+from tests.monitor.conftest import patient, ward
+
+__all__ = ["patient", "ward"]  # Fixtures.
+
+START = datetime(2026, 3, 10, 9, 30, tzinfo=UTC)
+
+
+@pytest.fixture
+def clock():
+    usual = asyncio.get_event_loop_policy()
+    with time_machine.travel(START, tick=False) as traveller:
+        asyncio.set_event_loop_policy(Hurried(traveller))
+        yield traveller
+    asyncio.set_event_loop_policy(usual)
+
+
+@pytest.fixture
+def key(clock, patient):
+    return devices.add(patient, "Gateway", None)[1]
+
+
+@pytest.fixture
+def send(live_server, key, tmp_path, caplog, monkeypatch):
+    """Runs the command against a real web server."""
+    caplog.set_level(logging.INFO, "monitor.gateway")
+    monkeypatch.setattr(cli, "PATIENCE_S", None)
+
+    def run(*flags, url=live_server.url, key=key):
+        cli.main([*map(str, flags), "--url", url, "--key", key, "--spool", str(tmp_path / ".spool")])
+
+    return run

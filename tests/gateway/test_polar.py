@@ -1,0 +1,74 @@
+import pytest
+
+from monitor.live import devices, runner
+from monitor.live.models import Batch
+from rrcore import simulate
+from tests.gateway.radio import Radio
+from tests.polar_band import Band, rates_as_a_file, real_wrist
+from tests.stack.servers import free_port
+
+WRIST = simulate.wrist(16, 1)
+
+
+def seconds_stored():
+    return sum(batch.end_s - batch.start_s for batch in Batch.objects.filter(sensor="ppg"))
+
+
+def neighbour():
+    band = Band(WRIST)
+    band.name, band.address = "Polar Sense FFFF0000", "24:AC:AC:FF:FF:00"
+    return band
+
+
+def test_a_real_recording_gives_its_rates_through_drops_silence_and_a_wrong_clock(
+    send, patient, monkeypatch, caplog, key
+):
+    band = Band(real_wrist(), speed=1.02, lost={230, 231, 400})
+    band.charging = True
+    events = {8: lambda: setattr(band, "charging", False), 30: lambda: radio.drop(), 50: band.stop}
+    radio = Radio(monkeypatch, neighbour(), band, seconds=365, events=events)
+    send("--polar", "0a1b2c3d")
+    runner.drain()
+
+    rates = list(patient.readings.order_by("time").values_list("rr", flat=True))
+    assert rates[2:5] == pytest.approx(rates_as_a_file(band.signals)[2:5], abs=0.5)
+    assert patient.devices.get().battery == band.battery
+    for words in ("on its charger", "dropped", "gone silent", "The site is receiving"):
+        assert words in caplog.text
+    assert key not in caplog.text
+
+
+def test_what_the_site_could_not_take_outlives_the_gateway_and_goes_only_under_its_key(
+    send, patient, monkeypatch
+):
+    Radio(monkeypatch, Band(WRIST), seconds=70)
+    with pytest.raises(SystemExit, match="batches wait in"):
+        send("--polar", url=f"http://127.0.0.1:{free_port()}")
+
+    Radio(monkeypatch, seconds=1)
+    send("--polar", key=devices.add(patient, "The next key", None)[1])
+    assert seconds_stored() == 0
+    Radio(monkeypatch, seconds=1)
+    send("--polar")
+    assert seconds_stored() == pytest.approx(59, abs=1.5)
+
+
+def test_the_band_in_the_next_bed_is_never_taken(send, monkeypatch):
+    Radio(monkeypatch, Band(WRIST), neighbour(), seconds=30)
+    with pytest.raises(SystemExit, match="--polar 0A1B2C3D or --polar FFFF0000"):
+        send("--polar")
+    Radio(monkeypatch, Band(WRIST), seconds=12)
+    send("--polar")
+    radio = Radio(monkeypatch, neighbour(), seconds=60)
+    send("--polar")
+    assert radio.connections == 0
+
+
+def test_a_key_that_has_ended_stops_the_gateway(send, patient, monkeypatch):
+    device = patient.devices.get()
+    events = {25: lambda: devices.revoke(device, None)}
+    monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+    for _ in ("in mid-stream", "at the start"):
+        Radio(monkeypatch, Band(WRIST), seconds=50, events=events)
+        with pytest.raises(SystemExit, match="does not know this key"):
+            send("--polar")
