@@ -15,14 +15,13 @@ from monitor.live.models import Device
 from monitor.senders.models import BandLink
 from rrcore.live.pmd import ProtocolError
 from rrcore.live.polar import Link, Run
-from rrcore.readers.streams import rhythm
 
 WAVE_S, WAVE_FS = 12, 25
 _LINK = TypeAdapter(Link)
 
 
 class Fit(NamedTuple):
-    """How the band sits: its newest signal, and whether the last 10 s show a pulse, once that is known."""
+    """How the band sits: its newest signal, and whether it shows a pulse, once that is known."""
 
     wave: list[int]
     shows_pulse: bool | None
@@ -51,8 +50,7 @@ def store(
             unique_fields=["device"],
             update_fields=["name", "state"],
         )
-    score = link.lights.latest_score
-    return Fit(_wave(ppg), None if score is None else score >= rhythm.SOME)
+    return Fit(_wave(ppg), link.lights.shows_pulse)
 
 
 def _remembered(device: Device, name: str) -> Link:

@@ -79,8 +79,13 @@ class Lights:
 
     chosen: int = 0
     scores: list[float] = field(default_factory=list)
-    latest_score: float | None = None
+    latest_scores: list[float] = field(default_factory=list)
     unscored: list[list[int]] = field(default_factory=list)
+
+    @property
+    def shows_pulse(self) -> bool | None:
+        """At any time in the last half minute, since a moving arm often hides it for a few seconds."""
+        return max(self.latest_scores) >= rhythm.SOME if self.latest_scores else None
 
     def watch(self, values: Array, fs: float) -> None:
         pooled = max(1, int(fs / rhythm.WORKING_FS))
@@ -92,7 +97,9 @@ class Lights:
         before = np.array(self.scores or scores)
         self.scores = (before + SCORE_WEIGHT * (scores - before)).tolist()
         self.chosen = rhythm.clearest(self.scores, self.chosen)
-        self.latest_score, self.unscored = float(scores[self.chosen]), []
+        self.latest_scores = [*self.latest_scores[-2:], float(scores[self.chosen])]
+        # So that a batch a frame short of ten seconds is scored too.
+        self.unscored = self.unscored[-rhythm.WORKING_FS :]
 
 
 @dataclass

@@ -26,7 +26,7 @@ _NOTIFICATIONS = """
 
 class Bluetooth:
     def __init__(self, browser, page, band):
-        self.page, self.band, self.connections = page, band, 0
+        self.page, self.band = page, band
         self._uuids = {}
         page.add_init_script(f"if (navigator.bluetooth) {{ {_NOTIFICATIONS} }}")
         self._radio = browser.new_browser_cdp_session()
@@ -62,9 +62,7 @@ class Bluetooth:
             self._chooser.send("DeviceAccess.selectPrompt", choice)
 
     def _connect_or_discover(self, event):
-        if event["type"] == "connection":
-            self.connections += 1
-        else:
+        if event["type"] == "discovery":
             self._add_services()
         self._send("simulateGATTOperationResponse", **event, code=0)
 

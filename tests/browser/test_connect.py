@@ -11,9 +11,9 @@ from monitor.live import devices, runner, status
 from monitor.live.models import Batch
 from rrcore import simulate
 from tests.browser.bluetooth import Bluetooth
-from tests.browser.checks import PHONE, assert_accessible, assert_fits_phone
+from tests.browser.checks import PATIENCE_MS, PHONE, assert_accessible, assert_fits_phone
 from tests.monitor.conftest import patient, ward
-from tests.polar_band import DATA, Band, rates_as_a_file, real_wrist
+from tests.polar_band import DATA, PPG, Band, rates_as_a_file, real_wrist
 
 __all__ = ["patient", "ward"]  # Fixtures.
 
@@ -41,11 +41,11 @@ class Bedside:
 
     def until(self, condition):
         # The page's own timers stand still.
-        for _ in range(10_000):
+        for _ in range(PATIENCE_MS // 20):
             if self.page.evaluate(f"Boolean({condition})"):
                 return
-            self.page.wait_for_timeout(5)
-        pytest.fail(f"The page never came to {condition}")
+            self.page.wait_for_timeout(20)
+        pytest.fail(f"The page never came to {condition}: {self.page.get_by_role('status').inner_text()}")
 
     def wear(self, seconds, step=2):
         for _ in range(seconds // step):
@@ -90,7 +90,7 @@ def test_a_real_recording_gives_its_rates_through_drops_silence_and_lost_wifi(be
     bed = bedside(Band(real_wrist(), speed=1.02, lost={230, 231, 400}))
     page = bed.page
     bed.connect()
-    bed.wear(20)
+    bed.wear(30)
     bed.says("Connected and sending")
     assert len(page.locator("#wave").get_attribute("points").split()) > 50
     expect(page.get_by_text("81%")).to_be_visible()
@@ -106,9 +106,9 @@ def test_a_real_recording_gives_its_rates_through_drops_silence_and_lost_wifi(be
     bed.says("not answering")
     bed.wear(4)
     bed.connected()
-    assert bed.bluetooth.connections == 3
+    assert sum(command.startswith(bytes([2, PPG])) for command in bed.band.commands) == 3
 
-    bed.wear(76)
+    bed.wear(66)
     page.context.set_offline(True)
     bed.wear(120)
     bed.says("cannot see your readings")
@@ -125,37 +125,30 @@ def test_a_real_recording_gives_its_rates_through_drops_silence_and_lost_wifi(be
     looks_right(page)
 
 
-def test_a_reload_loses_nothing_and_a_break_or_a_removal_is_told(bedside, patient, problems):
+def test_a_removal_a_break_a_reload_and_a_browser_without_bluetooth(bedside, patient, problems):
     bed = bedside(Band(simulate.wrist(16, 1)))
     page = bed.page
-    page.on("dialog", lambda dialog: dialog.accept())
-    bed.connect()
-    page.route("**/ingest/polar", lambda route: route.fulfill(body="Sign in to the guest Wi-Fi"))
-    bed.wear(30)
-    bed.says("cannot see your readings")
-    bed.tap("Take it off")
-    bed.says("on a break")
-    assert (seconds_stored(), patient.devices.get().break_until is None) == (0, False)
-
-    bed.until("!outbox.sending")
-    page.unroute("**/ingest/polar")
-    with page.expect_response("**/ingest/polar"):
-        page.reload()
-    assert seconds_stored() == pytest.approx(29.5, abs=1)
-
     bed.connect()
     devices.revoke(patient.devices.get(), None)
     bed.wear(6)
     bed.says("taken off your record")
     assert all("401" in problem for problem in problems)
     problems.clear()
-    looks_right(page)
 
+    bed.connect()
+    page.route("**/ingest/polar", lambda route: route.fulfill(body="Sign in to the guest Wi-Fi"))
+    bed.wear(30)
+    bed.says("cannot see your readings")
+    bed.tap("Take it off")
+    bed.says("on a break")
+    assert (seconds_stored(), patient.devices.active().get().break_until is None) == (0, False)
 
-def test_a_browser_without_bluetooth_says_what_will_work(bedside):
-    page = bedside(Band(simulate.wrist(16, 0.1))).page
+    bed.until("!outbox.sending")
+    page.unroute("**/ingest/polar")
     page.add_init_script("delete Navigator.prototype.bluetooth")
-    page.reload()
+    with page.expect_response("**/ingest/polar"):
+        page.reload()
+    assert seconds_stored() == pytest.approx(29.5, abs=1)
     expect(page.get_by_text("open this page in Chrome or Edge")).to_be_visible()
     expect(page.get_by_role("button", name="Connect")).to_be_hidden()
     page.get_by_role("link", name="through an app").click()

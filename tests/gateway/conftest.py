@@ -1,5 +1,6 @@
 import asyncio
 import logging
+import socket
 from datetime import UTC, datetime
 
 import pytest
@@ -22,6 +23,13 @@ def clock():
         asyncio.set_event_loop_policy(Hurried(traveller))
         yield traveller
     asyncio.set_event_loop_policy(usual)
+
+
+@pytest.fixture
+def site_down():
+    with socket.socket() as not_listening:
+        not_listening.bind(("127.0.0.1", 0))
+        yield f"http://127.0.0.1:{not_listening.getsockname()[1]}"
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import zipfile
 from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,7 +21,6 @@ from rrcore import simulate
 from tests import needs
 from tests.gateway.conftest import START
 from tests.polar_band import rates_as_a_file
-from tests.stack.servers import free_port
 
 WRIST = simulate.wrist(22, 2)
 EARLIER = START - timedelta(hours=5)
@@ -40,7 +40,9 @@ def look(watcher, times=2):
 
 
 def uploaded(patient):
-    return sorted(sorted(name for name, _ in storage.originals(one)) for one in patient.sessions.all())
+    return sorted(
+        sorted(Path(name).name for name, _ in storage.originals(one)) for one in patient.sessions.all()
+    )
 
 
 def test_a_recording_is_replayed_in_real_time_as_the_present(send, patient, tmp_path):
@@ -63,13 +65,13 @@ def test_a_devices_own_rates_are_replayed_too(send, patient, tmp_path):
     assert list(stored) == [(START, 14, "spot"), (START + timedelta(minutes=5), 27, "spot")]
 
 
-def test_each_export_is_sent_once_it_is_whole_and_only_once(watcher, patient, tmp_path):
+def test_each_export_is_sent_once_it_is_whole_and_only_once(watcher, patient, tmp_path, site_down):
     export = simulate.write_e4(WRIST, tmp_path / "watch.zip.part", EARLIER)
     with zipfile.ZipFile(export) as archive:
         archive.extractall(tmp_path / "unzipped")
     (tmp_path / "notes.txt").write_text("milk and eggs")
     with pytest.raises(Unavailable):
-        look(watcher(url=f"http://127.0.0.1:{free_port()}"))
+        look(watcher(url=site_down))
 
     running = watcher()
     look(running)

@@ -5,7 +5,6 @@ from monitor.live.models import Batch
 from rrcore import simulate
 from tests.gateway.radio import Radio
 from tests.polar_band import Band, rates_as_a_file, real_wrist
-from tests.stack.servers import free_port
 
 WRIST = simulate.wrist(16, 1)
 
@@ -39,11 +38,11 @@ def test_a_real_recording_gives_its_rates_through_drops_silence_and_a_wrong_cloc
 
 
 def test_what_the_site_could_not_take_outlives_the_gateway_and_goes_only_under_its_key(
-    send, patient, monkeypatch
+    send, patient, monkeypatch, site_down
 ):
     Radio(monkeypatch, Band(WRIST), seconds=70)
     with pytest.raises(SystemExit, match="batches wait in"):
-        send("--polar", url=f"http://127.0.0.1:{free_port()}")
+        send("--polar", url=site_down)
 
     Radio(monkeypatch, seconds=1)
     send("--polar", key=devices.add(patient, "The next key", None)[1])

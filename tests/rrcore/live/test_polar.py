@@ -98,9 +98,15 @@ def test_late_and_repeated_batches_fill_in_and_disturb_nothing():
 def test_the_light_with_the_pulse_is_chosen_from_short_batches_and_memory_is_bounded():
     relay = Relay(Band(WRIST)).stream(12, each=2)
     assert relay.link.lights.chosen == 1
-    assert relay.link.lights.latest_score > 0.6
+    assert relay.link.lights.shows_pulse
     early = len(repr(relay.stream(40).link))
     assert len(repr(relay.stream(120).link)) < early + 6000
+
+
+def test_a_band_that_comes_off_shows_no_pulse():
+    taken_off = WRIST.cut(0, 70)
+    taken_off.ppg[20 * FS :] = 0
+    assert Relay(Band(taken_off)).stream(60).link.lights.shows_pulse is False
 
 
 def test_a_damaged_frame_is_a_gap_and_a_batch_of_nothing_else_is_refused():
