@@ -2,13 +2,18 @@
 
 from datetime import UTC, datetime
 from functools import cache
+from typing import Any
+
+from django.db.models import QuerySet
 
 from monitor.alerts.rules.episodes import Baseline
 from monitor.alerts.rules.samples import Measured, Sample, samples_from
+from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
 from monitor.vitals.baseline import History
 from monitor.vitals.count_checks import disputes
+from monitor.vitals.models import Observation
 from monitor.vitals.precedence import Origin
 
 # Nightly averages and exercise rates say nothing of how a patient on a ward is breathing.
@@ -16,12 +21,10 @@ ALERTING_SOURCES = (Reading.Source.PPG, Reading.Source.SPOT)
 
 
 def samples_of(patient: Patient, since: datetime, until: datetime) -> list[Sample]:
-    readings = patient.readings.filter(time__range=(since, until), source__in=ALERTING_SOURCES)
-    counts = patient.observations.filter(taken_at__range=(since, until), rr__isnull=False, struck_at=None)
-    rows = readings.order_by("time", "source").values_list(*Measured._fields)
+    rows, counts = _readings(patient.pk, since, until), _counts(patient.pk, since, until)
     samples = [
         Sample.counted(one.taken_at, one.rr or 0)._replace(reassures=one.origin == Origin.HAND)
-        for one in counts.order_by("pk")
+        for one in counts
     ]
     in_dispute = disputes(patient, until)
     for sample in samples_from([Measured._make(row) for row in rows]):
@@ -39,3 +42,17 @@ def baseline_of(patient: Patient, since: datetime, until: datetime) -> Baseline:
         return history.baseline(datetime.fromtimestamp(hour * 3600, UTC))
 
     return lambda time: in_hour(time.timestamp() // 3600)
+
+
+@compiled
+def _readings(patient_id: int, since: datetime, until: datetime) -> QuerySet[Reading, Any]:
+    readings = Reading.objects.filter(
+        patient=patient_id, time__range=(since, until), source__in=ALERTING_SOURCES
+    )
+    return readings.order_by("time", "source").values_list(*Measured._fields)
+
+
+@compiled
+def _counts(patient_id: int, since: datetime, until: datetime) -> QuerySet[Observation]:
+    taken = Observation.objects.standing().filter(patient=patient_id, taken_at__range=(since, until))
+    return taken.filter(rr__isnull=False).order_by("pk")

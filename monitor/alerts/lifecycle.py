@@ -5,11 +5,12 @@ from contextlib import contextmanager
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from monitor.alerts.models import Alert, AlertEvent, Delivery, MergedAlert
 from monitor.alerts.notifications import notify
 from monitor.alerts.rules.kinds import Kind, Severity
+from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient, User
 
 Action = AlertEvent.Action
@@ -22,7 +23,12 @@ def locked(patient_id: int) -> Iterator[Patient | None]:
     PostgreSQL locks the row. On SQLite the transaction itself holds the only write lock.
     """
     with transaction.atomic():
-        yield Patient.objects.select_for_update(no_key=True).filter(pk=patient_id).first()
+        yield next(iter(_lock(patient_id)), None)
+
+
+@compiled
+def _lock(patient_id: int) -> QuerySet[Patient]:
+    return Patient.objects.select_for_update(no_key=True).filter(pk=patient_id)
 
 
 def log(alert: Alert, action: str, now: datetime, user: User | None = None, note: str = "") -> None:

@@ -7,6 +7,7 @@ from django.db.models import Q, QuerySet
 
 from monitor.alerts.models import Threshold
 from monitor.alerts.rules.limits import Limits
+from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient, Ward
 
 Key = tuple[int | None, int | None]
@@ -46,7 +47,12 @@ def limits_for(patients: Iterable[Patient]) -> dict[int, Limits]:
 
 
 def limits_of(patient: Patient) -> Limits:
-    return limits_for([patient])[patient.pk]
+    return Levels(_rows_above(patient.ward_id or 0, patient.pk)).of(patient)
+
+
+@compiled
+def _rows_above(ward_id: int, patient_id: int) -> QuerySet[Threshold]:
+    return Threshold.objects.filter(Q(ward=None, patient=None) | Q(ward=ward_id) | Q(patient=patient_id))
 
 
 def threshold_of(ward: Ward | None = None, patient: Patient | None = None) -> Threshold:

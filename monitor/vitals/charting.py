@@ -2,6 +2,9 @@
 
 from datetime import datetime, timedelta
 
+from django.db.models import QuerySet
+
+from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient
 from monitor.uploads.jobs import locked
 from monitor.vitals import count_checks
@@ -29,9 +32,14 @@ def rechart(patient: Patient, since: datetime, until: datetime, entry: Observati
         span = (since, until + RECENT)
         if disputed_at := count_checks.recheck(patient, since, until):
             span = (min(since, disputed_at), until + DISPUTE_REACH)
-        observations = patient.observations.standing().filter(taken_at__range=span).order_by("taken_at", "pk")
-        assessed = {observation: assessment_at(patient, observation) for observation in observations}
-        ChartedScore.objects.filter(patient=patient, time__range=span).delete()
+        observations = _taken(patient.pk, *span)
+        assessed = {
+            observation: assessment_at(patient, observation)
+            for observation in observations
+            if not observation.struck_at
+        }
+        if observations:
+            ChartedScore.objects.filter(patient=patient, time__range=span).delete()
         ChartedScore.objects.bulk_create(
             _charted(observation, then)
             for observation, then in assessed.items()
@@ -55,4 +63,11 @@ def _charted(observation: Observation, assessment: Assessment) -> ChartedScore:
         time=observation.taken_at,
         parts=assessment.score.parts,
         sources={value.name: [value.origin, value.source_id, value.entered] for value in assessment.values},
+    )
+
+
+@compiled
+def _taken(patient_id: int, since: datetime, until: datetime) -> QuerySet[Observation]:
+    return Observation.objects.filter(patient=patient_id, taken_at__range=(since, until)).order_by(
+        "taken_at", "pk"
     )

@@ -6,7 +6,11 @@ from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from operator import itemgetter
 from statistics import median
+from typing import Any
 
+from django.db.models import QuerySet
+
+from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient
 from monitor.vitals.latest import usable_readings
 from monitor.vitals.models import CountCheck, Observation
@@ -22,7 +26,7 @@ _MINUTE = timedelta(minutes=1)
 def recheck(patient: Patient, since: datetime, until: datetime) -> datetime | None:
     """Pair afresh each count near the span. Gives the time of the first whose verdict changed, if any did."""
     span = (since - SAME_TIME, until + SAME_TIME + _MINUTE)
-    counts = list(patient.observations.by_nurses().filter(taken_at__range=span, rr__isnull=False))
+    counts = _counts(patient.pk, *span)
     if not counts:
         return None
     stored = patient.count_checks.filter(time__range=span)
@@ -42,9 +46,8 @@ def recheck(patient: Patient, since: datetime, until: datetime) -> datetime | No
 
 def disputes(patient: Patient, until: datetime) -> Callable[[Origin, datetime], bool]:
     """Tells, for any time up to `until`, whether the last count to check that machine disagreed with it."""
-    checks = patient.count_checks.filter(time__lte=until).order_by("time", "observation_id")
     by_origin = defaultdict(list)
-    for origin, time, counted, measured in checks.values_list("origin", "time", "counted", "measured"):
+    for origin, time, counted, measured in _checks_until(patient.pk, until):
         by_origin[origin].append((time, not CountCheck.agree(counted, measured)))
 
     def in_dispute(origin: Origin, time: datetime) -> bool:
@@ -74,3 +77,16 @@ def _checks_of(count: Observation, ward_id: int | None) -> Iterator[CountCheck]:
 
 def _verdicts(checks: list[CountCheck]) -> set[tuple[datetime, int, str, bool]]:
     return {(check.time, check.observation_id, check.origin, check.agrees) for check in checks}
+
+
+@compiled
+def _checks_until(patient_id: int, until: datetime) -> QuerySet[CountCheck, Any]:
+    checks = CountCheck.objects.filter(patient=patient_id, time__lte=until).order_by("time", "observation_id")
+    return checks.values_list("origin", "time", "counted", "measured")
+
+
+@compiled
+def _counts(patient_id: int, since: datetime, until: datetime) -> QuerySet[Observation]:
+    return Observation.objects.by_nurses().filter(
+        patient=patient_id, taken_at__range=(since, until), rr__isnull=False
+    )

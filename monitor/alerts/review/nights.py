@@ -10,7 +10,9 @@ from monitor.alerts import lifecycle
 from monitor.alerts.models import Alert
 from monitor.alerts.rules.kinds import Kind, Severity
 from monitor.alerts.rules.limits import Limits
+from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient
+from monitor.uploads.models import Reading
 from monitor.vitals.models import Observation
 from monitor.vitals.nights import Night, nights_of
 from rrcore.news2 import round_rate
@@ -53,7 +55,7 @@ def follow_readings(
     patient: Patient, limits: Limits, since: datetime, until: datetime, now: datetime
 ) -> None:
     """A night that is withdrawn leaves nothing to find here, so the end of its upload reviews them too."""
-    if patient.readings.filter(source="nightly", time__range=(since, until)).exists():
+    if _any_night(patient.pk, since, until):
         review(patient, limits, now)
 
 
@@ -106,3 +108,9 @@ def _ask(alert: Alert, new: list[Finding], now: datetime) -> None:
     else:
         alert.started_at = min(alert.started_at, start)
         lifecycle.reopen(alert, now, "Another night was unusual.")
+
+
+@compiled
+def _any_night(patient_id: int, since: datetime, until: datetime) -> QuerySet[Reading, tuple[int]]:
+    nights = Reading.objects.filter(patient=patient_id, source="nightly", time__range=(since, until))
+    return nights.values_list("pk")[:1]

@@ -16,6 +16,7 @@ from monitor.alerts.rules.limits import Limits
 from monitor.alerts.rules.sign_limits import SIGN_LIMITS
 from monitor.alerts.rules.timing import is_old
 from monitor.alerts.rules.tracking import RECOVERY_MINUTES
+from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient
 from monitor.vitals.assessment import RECENT, Assessment, assessment_at
 from monitor.vitals.models import Observation
@@ -30,8 +31,10 @@ MOST_SEARCHED = 24
 
 def review(patient: Patient, assessment: Assessment, limits: Limits, now: datetime) -> None:
     """Review how the patient stood at one moment. After the present's, any concern has its alert."""
-    is_past, spells = assessment.now < now, _spells(patient)
-    alert = (spells.filter(started_at__lte=assessment.now) if is_past else spells).last()
+    if is_past := assessment.now < now:
+        alert = _spells(patient.pk).filter(started_at__lte=assessment.now).last()
+    else:
+        alert = next(iter(_last_spell(patient.pk)), None)
     if alert and is_past and assessment.now < (alert.ended_at or alert.last_seen_at):
         return
     concern = concern_of(assessment, limits)
@@ -53,7 +56,7 @@ def review(patient: Patient, assessment: Assessment, limits: Limits, now: dateti
 def follow_strike(patient: Patient, limits: Limits, entry: Observation, now: datetime) -> None:
     for alert in _resting_on(patient, entry.taken_at, entry.taken_at):
         _rebuild(alert, limits, now, "The observation behind this alert was struck out.")
-    last = _spells(patient).last()
+    last = _spells(patient.pk).last()
     if last and last.recovered and last.ended_at == entry.taken_at and last.resolved_by_id is None:
         _undo_end(last)
         lifecycle.reopen(last, now, "The observation that showed recovery was struck out.")
@@ -71,13 +74,28 @@ def follow_readings(
                 _rebuild(alert, limits, now, "The data behind this alert was withdrawn.")
 
 
-def _spells(patient: Patient) -> QuerySet[Alert]:
-    return patient.alerts.filter(kind__in=KINDS, withdrawn=False).order_by("last_seen_at", "pk")
+def _spells(patient_id: int) -> QuerySet[Alert]:
+    return Alert.objects.filter(patient=patient_id, kind__in=KINDS, withdrawn=False).order_by(
+        "last_seen_at", "pk"
+    )
 
 
-def _resting_on(patient: Patient, since: datetime, until: datetime) -> QuerySet[Alert]:
-    unresolved = patient.alerts.unresolved().filter(kind__in=KINDS)
-    return unresolved.filter(last_seen_at__gte=since, started_at__lte=until + RECENT)
+@compiled
+def _last_spell(patient_id: int) -> QuerySet[Alert]:
+    return _spells(patient_id).reverse()[:1]
+
+
+def _resting_on(patient: Patient, since: datetime, until: datetime) -> list[Alert]:
+    return [
+        one
+        for one in _unresolved(patient.pk)
+        if one.last_seen_at >= since and one.started_at <= until + RECENT
+    ]
+
+
+@compiled
+def _unresolved(patient_id: int) -> QuerySet[Alert]:
+    return Alert.objects.unresolved().filter(patient=patient_id, kind__in=KINDS)
 
 
 def _begin(patient: Patient, concern: Concern, start: datetime, limits: Limits, now: datetime) -> None:
@@ -86,7 +104,7 @@ def _begin(patient: Patient, concern: Concern, start: datetime, limits: Limits, 
         patient=patient, started_at=start, last_seen_at=start, retrospective=is_old(start, now, limits)
     )
     _take_in(alert, concern)
-    following = _spells(patient).filter(started_at__gt=start).first()
+    following = _spells(patient.pk).filter(started_at__gt=start).first()
     later = patient.observations.standing().filter(
         taken_at__range=(start, following.started_at if following else now)
     )

@@ -1,4 +1,3 @@
-from datetime import datetime
 from typing import Any
 
 from django import template
@@ -19,9 +18,9 @@ _TONES = {State.LIVE: "live", State.BREAK: "break", State.NOT_WORN: "lost", Stat
 
 
 @register.simple_tag
-def live_status(status: Status, now: datetime | None = None) -> SafeString:
+def live_status(status: Status) -> SafeString:
     """Such as "Silent 4 min · battery 12%"."""
-    minutes = ((now or timezone.now()) - status.signal_at).total_seconds() / 60
+    minutes = (timezone.now() - status.signal_at).total_seconds() / 60
     lasted = "" if status.state == State.LIVE or minutes < 1 else f" {duration(minutes)}"
     battery = "" if status.battery is None else f"battery&nbsp;{status.battery:d}%"
     if status.battery_low:
@@ -33,7 +32,7 @@ def live_status(status: Status, now: datetime | None = None) -> SafeString:
 @register.filter
 def live_cell(streams: dict[int, Status], standing: Standing) -> str:
     status = streams.get(standing.patient.pk)
-    return format_html("<div>{}</div>", live_status(status, standing.assessment.now)) if status else ""
+    return format_html("<div>{}</div>", live_status(status)) if status else ""
 
 
 @register.simple_tag
