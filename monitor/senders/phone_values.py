@@ -90,7 +90,7 @@ def _new_rates(patient: Patient, rates: list[Value]) -> list[Value]:
     withdrawn = patient.sessions.filter(
         method=DEVICE_METHOD, uploaded_by=None, withdrawn_at__isnull=False, ended_at__gte=rates[0].time
     )
-    spans = list(withdrawn.values_list("started_at", "ended_at"))
+    spans = [(one.started_at, one.ended_at) for one in withdrawn if one.started_at and one.ended_at]
     return [
         rate
         for rate in rates
@@ -136,7 +136,8 @@ def _standing_for(sent: list[Value], stored: list[Value], patient: Patient) -> l
     name = next(name for name, field in signs.FIELDS.items() if field == sent[0].sign)
 
     def gravity(value: Value) -> int:
-        return news2.score(**{value.sign: value.value}, spo2_scale=patient.spo2_scale).lower_bound
+        measured: dict[str, Any] = {value.sign: value.value}
+        return news2.score(**measured, spo2_scale=patient.spo2_scale).lower_bound
 
     def is_worse(value: Value, held: Value) -> bool:
         steps = signs.steps_worse(name, value.value, held.value) or 0
