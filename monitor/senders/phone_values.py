@@ -24,7 +24,7 @@ CLOCK_SLACK = timedelta(minutes=2)
 # A watch may give these every second, and each observation is scored.
 DENSE, PERIOD = ("pulse", "spo2"), timedelta(minutes=5)
 # Two days of both, in one call; and as many as one transaction should hold.
-MOST_AT_ONCE, SLICE = 1200, 50
+MOST_AT_ONCE, SLICE = 1500, 50
 
 IN_THE_FUTURE = "dated in the future"
 IMPOSSIBLE = "with an impossible value"

@@ -128,6 +128,8 @@ class Link:
         Raises:
             ProtocolError: Nothing in the batch can be read.
         """
+        if not frames:
+            return [], []
         if first + len(frames) <= self.taken:
             # Late or sent again: what has come since must not be disturbed.
             tracks = {kind: Track(one.layout, periods=one.periods) for kind, one in self.tracks.items()}

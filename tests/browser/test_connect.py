@@ -18,6 +18,8 @@ from tests.polar_band import DATA, PPG, Band, rates_as_a_file, real_wrist
 __all__ = ["patient", "ward"]  # Fixtures.
 
 START = datetime(2026, 3, 10, 9, 30, tzinfo=UTC)
+# A browser without a screen grants none.
+WAKE_LOCK = "() => { navigator.wakeLock.request = async (kind) => (window.lock = { kind, released: false }) }"
 
 
 class Bedside:
@@ -89,9 +91,12 @@ def looks_right(page):
 def test_a_real_recording_gives_its_rates_through_drops_silence_and_lost_wifi(bedside, patient, problems):
     bed = bedside(Band(real_wrist(), speed=1.02, lost={230, 231, 400}))
     page = bed.page
+    page.evaluate(WAKE_LOCK)
     bed.connect()
     bed.wear(30)
     bed.says("Connected and sending")
+    page.evaluate("lock.released = true; document.dispatchEvent(new Event('visibilitychange'))")
+    assert page.evaluate("lock") == {"kind": "screen", "released": False}
     assert len(page.locator("#wave").get_attribute("points").split()) > 50
     expect(page.get_by_text("81%")).to_be_visible()
     Session.objects.all().delete()

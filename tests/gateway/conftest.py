@@ -46,4 +46,6 @@ def send(live_server, key, tmp_path, caplog, monkeypatch):
     def run(*flags, url=live_server.url, key=key):
         cli.main([*map(str, flags), "--url", url, "--key", key, "--spool", str(tmp_path / ".spool")])
 
-    return run
+    yield run
+    # The gateway would only try again.
+    assert [one.exc_text for one in caplog.get_records("call") if one.levelname == "ERROR"] == []

@@ -28,6 +28,11 @@ def test_each_batch_goes_on_where_the_last_ended_and_says_how_the_band_sits(post
         assert [end for _, end in spans[:-1]] == pytest.approx([start for start, _ in spans[1:]], abs=1e-3)
 
 
+def test_an_empty_batch_only_tries_the_key(post):
+    assert post("polar", {"link": "check", "first": 0, "frames": []}).status_code == 202
+    assert not BandLink.objects.exists()
+
+
 def test_a_state_that_cannot_be_read_is_learnt_again(post):
     first, second = batches(2)
     post("polar", first)

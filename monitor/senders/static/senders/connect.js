@@ -64,10 +64,11 @@ function endLink() {
 const bandListener = {
   link(replies) {
     batch = { link: crypto.randomUUID(), first: 0, frames: [], replies: replies.map(hex) };
-    show("connecting");
   },
   // Sent from here and not from a timer, which a hidden page runs only once a minute.
   frame(bytes) {
+    // Not before: a link that stays silent must not look as if it were getting somewhere.
+    if (!batch.first && !batch.frames.length) show("connecting");
     const now = outbox.now();
     batch.frames.push([now, hex(bytes)]);
     const number = Math.floor((now - AFTER_TENS_S) / (now < fittingUntil ? FITTING_BATCH_S : BATCH_S));
@@ -158,6 +159,8 @@ document.addEventListener("visibilitychange", () => {
   else stayAwake();
 });
 window.addEventListener("online", () => outbox.send());
+// For what is left once the band has stopped.
+setInterval(() => batch || outbox.send(), FRESH_S * 1000);
 window.addEventListener("beforeunload", (event) => band && event.preventDefault());
 
 if (!window.isSecureContext) show("insecure");
