@@ -95,7 +95,7 @@ def discharge_patient(request: SignedInRequest, patient_id: int, body: Discharge
 
 
 def _place(user: User, patient: Patient, given: dict[str, Any]) -> stays.Place:
-    ward = wards_for(user).filter(pk=given.get("ward_id", patient.ward_id)).first()
+    ward = wards_for(user).filter(pk=given.get("ward_id", patient.ward_id) or 0).first()
     if ward is None:
         raise Invalid({"ward_id": ["Give the id of one of your wards. Discharge has a route of its own."]})
     if "bed" not in given:
@@ -119,7 +119,7 @@ def _form(patient: Patient, ward: Ward | None, given: dict[str, Any]) -> WholeRe
     if username := given.get("named_nurse"):
         data["named_nurse"] = next((one.pk for one in active_nurses() if one.username == username), 0)
     form = WholeRecordForm(data, instance=patient)
-    form.offer_nurses_of(Ward.objects.filter(pk=ward.pk if ward else None))
+    form.offer_nurses_of(Ward.objects.filter(pk=ward.pk if ward else 0))
     form.fields = {name: field for name, field in form.fields.items() if name in given}
     for field in form.fields.values():
         field.show_hidden_initial = False

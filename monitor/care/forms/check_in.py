@@ -1,6 +1,5 @@
 """A check-in, as the patient's page words it."""
 
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -54,7 +53,7 @@ class _Number(forms.IntegerField):
 class _Temperature(forms.DecimalField):
     """In either scale, since their ranges do not meet. It cleans to °C."""
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         return super().to_python((value or "").replace(",", ".").strip("°CFcf "))
 
     def clean(self, value: Any) -> float | None:
