@@ -36,8 +36,11 @@ def _basis(evidence: Evidence) -> str:
     parts = []
     if minutes := evidence["minutes"]:
         parts.append(f"{_count(minutes, 'trusted minute')} (mean confidence {evidence['confidence']:.0%})")
-    if counts := evidence["counts"]:
+    own = evidence.get("own_counts", 0)
+    if counts := evidence["counts"] - own:
         parts.append(f"{_count(counts, 'count')} by hand")
+    if own:
+        parts.append(f"{_count(own, 'count')} by the patient or a carer")
     weak = f", and probably in {evidence['weak']} more on a weak signal" if "weak" in evidence else ""
     return " and ".join(parts) + weak
 

@@ -78,6 +78,8 @@ _TITLES = {
     "consciousness": "Consciousness",
     "temperature": "Temperature, °C",
 }
+# Their letters would be confused with the marks of origin.
+_LEVELS = {"A": "Alert", "C": "Confused", "V": "Voice", "P": "Pain", "U": "Unresp."}
 _TARGET = "88–92, or more on air"
 _BANDS = {_TITLES[name]: _numeric(bands) for name, bands in news2.BANDS.items()} | {
     _SCALE_2: {
@@ -127,15 +129,17 @@ def _column(patient: Patient, entries: list[Observation]) -> Column:
     entry, marks = entries[0], defaultdict(list)
     origin, then = Origin(entry.origin), assessment_at(patient, entry)
     oxygen = next((value.value for value in then.values if value.name == "oxygen"), None)
+    scores = []
     for name, source in _extremes(entries):
         value = getattr(source, signs.FIELDS[name])
+        inputs = {"spo2_scale": entry.spo2_scale, "on_oxygen": oxygen, signs.FIELDS[name]: value}
+        scores.append((name, news2.score(**inputs).parts[name] or 0))
         lower = f"/{source.diastolic_bp}" if name == "systolic_bp" and source.diastolic_bp else ""
         marks[_place(name, value, entry.spo2_scale, oxygen)].append(
             Mark(_text(name, value) + lower, origin, True)
         )
     if origin == Origin.DEVICE:
-        scores = sorted((title, _SCORES[title][label]) for title, label in marks)
-        worst = news2.Score(dict(scores))
+        worst = news2.Score(dict(sorted(scores)))
         concern = None if worst.least_risk == "low" else worst.least_risk
         return Column(entry.pk, entry.taken_at, origin, marks, None, worst.lower_bound, concern)
     for value in then.values:
@@ -174,4 +178,6 @@ def _place(name: str, value: Any, spo2_scale: int, on_oxygen: bool | None) -> tu
 def _text(name: str, value: Any) -> str:
     if name == "oxygen":
         return "O₂" if value else "Air"
+    if name == "consciousness":
+        return _LEVELS[value]
     return f"{value:.1f}" if name == "temperature" else str(value)

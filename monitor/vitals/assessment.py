@@ -115,10 +115,16 @@ class Assessment:
 
     @cached_property
     def awaits_nurse(self) -> bool:
-        """Whether the patient's own values stand beside a raised one that a nurse has yet to take again."""
-        return any(value.origin == Origin.PATIENT for value in self.values) and any(
-            value.weight and value.origin == Origin.HAND for value in (*self.values, *self.lingering)
-        )
+        """Whether a nurse found more than low risk, and only the patient has measured since."""
+        if not self.is_self_reported:
+            return False
+        found = (value for value in (*self.values, *self.lingering) if value.origin == Origin.HAND)
+        return news2.Score({value.name: value.weight for value in found}).least_risk != "low"
+
+    @cached_property
+    def is_self_reported(self) -> bool:
+        """Whether any value that counts is the patient's own."""
+        return any(value.origin == Origin.PATIENT for value in self.values)
 
     @cached_property
     def score(self) -> news2.Score:

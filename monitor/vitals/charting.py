@@ -50,7 +50,7 @@ def rechart(patient: Patient, since: datetime, until: datetime, entry: Observati
 
 
 def _is_a_set(observation: Observation, then: Assessment) -> bool:
-    """Only a nurse's entry may take the place of a score that a nurse found raised."""
+    """Only a nurse's entry may take the place of a score that a nurse found above low risk."""
     if then.total is None or observation.origin == Origin.DEVICE:
         return False
     return observation.origin == Origin.HAND or not then.awaits_nurse

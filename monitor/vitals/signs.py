@@ -48,10 +48,10 @@ def brief(name: str, value: Any) -> str:
 
 
 def briefs(observation: Observation) -> list[str]:
-    """Each of its values, with both pressures where it has them."""
+    """Each of its values, with both pressures where it has them. "Alert" would be taken for an alert."""
     lower = "" if observation.diastolic_bp is None else f"/{observation.diastolic_bp}"
     return [
-        brief(name, value) + lower * (name == "systolic_bp")
+        "ACVPU A" if value == Consciousness.ALERT else brief(name, value) + lower * (name == "systolic_bp")
         for name, field in FIELDS.items()
         if (value := getattr(observation, field)) is not None
     ]

@@ -264,6 +264,9 @@ def _recovered_at(alert: Alert, assessment: Assessment) -> datetime | None:
         )
         if not all_retaken or observed_at <= alert.last_seen_at:
             return None
+        # What the patient or their phone has sent since, the nurse had not seen.
+        if any(value.entered and value.time > observed_at for value in assessment.values):
+            return None
         if not assessment.not_applicable and alert.kind != Kind.SIGN_LIMIT:
             return None if assessment.total is None else observed_at
         if not measured:

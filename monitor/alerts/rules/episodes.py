@@ -176,6 +176,8 @@ def _evidence(stretch: Stretch, bound: Bound, limits: Limits) -> dict[str, Any]:
         "confidence": round(fmean(confidences), 2) if confidences else None,
         "counts": len(stretch.breaches) - len(confidences),
     }
+    if own := sum(sample.by_hand and not sample.reassures for sample in stretch.breaches):
+        evidence["own_counts"] = own
     if paused := sum(sample.paused for sample in stretch.inferred):
         evidence["paused"] = paused
     if weak := len(stretch.inferred) - paused:

@@ -69,6 +69,7 @@ SUB_SCORES = {
 SPO2_SCALE_2_SCORE = Concept(SNOMED, "1104321000000108", "NEWS2 SpO2 scale 2 score")
 
 RECORD_NUMBER = Concept("http://terminology.hl7.org/CodeSystem/v2-0203", "MR", "Medical record number")
+NEXT_OF_KIN = Concept("http://terminology.hl7.org/CodeSystem/v2-0131", "N", "Next of kin")
 TEST_DATA = {"system": "http://terminology.hl7.org/CodeSystem/v3-ActReason", "code": "HTEST"}
 
 

@@ -27,6 +27,10 @@ def series_name(parameter: str, *, by_hand: bool) -> str:
 
 
 def patient(record: Patient) -> Json:
+    kin = present(
+        name={"text": record.next_of_kin} if record.next_of_kin else None,
+        telecom=_phone(record.next_of_kin_phone),
+    )
     return present(
         resourceType="Patient",
         id=str(record.pk),
@@ -34,7 +38,14 @@ def patient(record: Patient) -> Json:
         identifier=[{"type": codes.RECORD_NUMBER.json(), "value": record.mrn}],
         name=[{"text": record.name}],
         birthDate=record.birth_date and record.birth_date.isoformat(),
+        telecom=_phone(record.phone),
+        address=[{"text": record.address}] if record.address else None,
+        contact=[{"relationship": [codes.NEXT_OF_KIN.json()], **kin}] if kin else None,
     )
+
+
+def _phone(number: str) -> list[Json] | None:
+    return [{"system": "phone", "value": number}] if number else None
 
 
 def watch_rate(reading: Reading) -> Json:
@@ -74,12 +85,14 @@ def news2_total(charted: ChartedScore) -> Json:
     concepts = codes.SUB_SCORES | (
         {"spo2": codes.SPO2_SCALE_2_SCORE} if charted.observation.spo2_scale == 2 else {}
     )
+    is_own = any(origin == Origin.PATIENT for origin, *_ in charted.sources.values())
     return _observation(
         f"news2-{charted.pk}",
         codes.NEWS2,
         charted.patient,
         charted.time,
         valueQuantity=_quantity(charted.score.total, codes.NEWS2),
+        note=[{"text": "It includes values reported by the patient or a carer."}] if is_own else None,
         interpretation=[{"text": f"Clinical risk: {charted.score.risk}"}],
         component=[
             {"code": concept.json(), "valueQuantity": _quantity(charted.parts[name], codes.NEWS2)}

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from monitor.care import check_ins
 from monitor.care.advice import whom_to_ring
 from monitor.care.forms.check_in import CheckInForm
+from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required
 from monitor.patients.forms import posted
 from monitor.patients.models import Patient, Role
@@ -25,7 +26,9 @@ def own(request: SignedInRequest) -> HttpResponse:
 @role_required(Role.NURSE, Role.ADMIN)
 @require_http_methods(["GET", "HEAD", "POST"])
 def for_patient(request: SignedInRequest, pk: int) -> HttpResponse:
-    return _respond(request, patient_or_404(request.user, pk))
+    patient = patient_or_404(request.user, pk)
+    audit.record_view(request, "viewed the check-in form", patient)
+    return _respond(request, patient)
 
 
 @role_required(Role.PATIENT)

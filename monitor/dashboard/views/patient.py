@@ -72,7 +72,9 @@ def _live_context(patient: Patient) -> dict[str, Any]:
         "late": _late_upload(patient, assessment.current, now),
         "alert_next": reverse("dashboard:patient", args=[patient.pk]),
         "alerts": Alert.objects.filter(patient=patient).unresolved().urgent_first().for_cards(),
-        "observations": observations_of(patient)[:OBSERVATIONS_SHOWN],
+        "observations": observations_of(patient).exclude(origin=Observation.Origin.DEVICE)[
+            :OBSERVATIONS_SHOWN
+        ],
         "worker_alive": worker_alive(now),
     }
 

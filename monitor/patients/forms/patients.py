@@ -55,7 +55,7 @@ class PatientForm(FlagsForm):
         choices=lambda: [("", "The ward's"), *zone_choices()],
         required=False,
         label="Time zone",
-        help_text="For watch files whose times name no zone.",
+        help_text="For check-in times, and for watch files whose times name no zone.",
     )
 
     class Meta(FlagsForm.Meta):

@@ -15,7 +15,10 @@ from django.utils import timezone
 from monitor.alerts import actions
 from monitor.alerts.models import Threshold
 from monitor.alerts.triage import State, rank
+from monitor.care import check_ins
+from monitor.care.advice import whom_to_ring
 from monitor.patients.models import Patient
+from monitor.vitals.models import DEVICE_MEASUREMENTS
 from monitor.vitals.signs import FIELDS
 from rrcore import news2
 from tests.monitor.alerts.bedside import WELL
@@ -34,8 +37,17 @@ LADDERS = {
 NOT_FOR_NEWS2 = [{"pregnant": True}, {"birth_date": date(2018, 1, 1)}]
 
 
-LIMITS = [{}, {}, {"rr_high": 30}, {"rr_high": 22, "news2_total": 3}]
-STEPS = {"observe": 5, "wear": 5, "report": 1, "answer": 3, "wait": 2, "take_back": 1}
+LIMITS = [{}, {"spo2_low": 94, "pulse_high": 110}, {"rr_high": 30}, {"rr_high": 22, "news2_total": 3}]
+STEPS = {
+    "observe": 5,
+    "wear": 5,
+    "report": 1,
+    "check_in": 4,
+    "send": 2,
+    "answer": 3,
+    "wait": 2,
+    "take_back": 1,
+}
 
 
 class Shift:
@@ -92,17 +104,45 @@ class Shift:
         count = self.pick(1, 3, 12)
         self.by_machine(lambda value: self.bedside.report([value] * count), *self.rungs("rr"))
 
+    def check_in(self):
+        """Whatever is urgent in the patient's own words or values also tells them to ring."""
+        field, other = (self.pick("rr", "spo2", *LADDERS) for _ in range(2))
+        values = self.pick(WELL, {}) | {other: self.pick(*self.rungs(other))}
+        values["feeling"] = self.pick("better", "same", "same", "worse")
+
+        def act(value):
+            self.bedside.clock.shift(MINUTE)
+            return check_ins.record(self.patient, self.patient.user, **values | {field: value})
+
+        check_in = self.without_a_nurse(act, *self.rungs(field))
+        self.entries.append(check_in.observation)
+        standing = self.bedside.standing
+        is_red = any(
+            one.weight == news2.RED and one.origin == "patient" and one.name != "rr"
+            for one in standing.assessment.values
+        )
+        if check_in.warnings or is_red:
+            assert standing.state == State.URGENT and whom_to_ring(self.patient, timezone.now())
+
+    def send(self):
+        field = self.pick(*DEVICE_MEASUREMENTS)
+        self.without_a_nurse(lambda value: self.bedside.send_from_phone(**{field: value}), *self.rungs(field))
+
     def by_machine(self, act, value, worse):
-        """No machine's value closes or lowers an alert that a person's raised."""
+        self.uploads.append(self.without_a_nurse(act, value, worse))
+
+    def without_a_nurse(self, act, value, worse):
+        """Only a nurse closes or lowers an alert that a person raised."""
         theirs = {
             alert: alert.severity
             for alert in self.patient.alerts.unresolved()
-            if alert.is_live and (alert.evidence.get("counts") or alert.evidence.get("taken"))
+            if alert.is_live and any(map(alert.evidence.get, ("counts", "taken", "warnings")))
         }
-        self.uploads.append(self.either(act, value, worse))
+        done = self.either(act, value, worse)
         for before, severity in theirs.items():
             alert = actions.alert_or_404(self.bedside.nurse, before.pk)
             assert alert.state != "resolved" and alert.is_live and alert.severity >= severity
+        return done
 
     def wait(self):
         self.bedside.wait(minutes=self.pick(5, 30, 65, 130))
@@ -121,16 +161,16 @@ class Shift:
             self.bedside.strike(self.pick(*self.entries[-3:]))
 
     def established(self):
-        """By sign, the nurse's latest entry of the last hour."""
+        """By sign and origin, the latest entry of the last hour that no nurse has replaced."""
         recent = [
             one for one in self.entries if not one.struck_at and timezone.now() - one.taken_at <= 60 * MINUTE
         ]
-        return {
-            name: one
-            for one in sorted(recent, key=lambda one: (one.taken_at, one.pk))
-            for name, field in FIELDS.items()
-            if getattr(one, field) is not None
-        }
+        found = {}
+        for one in sorted(recent, key=lambda one: (one.taken_at, one.origin == "hand", one.pk)):
+            for name in (name for name, field in FIELDS.items() if getattr(one, field) is not None):
+                found.pop((name, "patient"), None)
+                found[name, one.origin] = one
+        return found
 
     def check(self):
         standing = self.bedside.standing
@@ -141,9 +181,9 @@ class Shift:
 
     def no_machine_lowers_what_a_person_established(self, standing):
         parts, red = {part.name: part for part in standing.assessment.parts}, []
-        for name, entry in self.established().items():
+        for (name, origin), entry in self.established().items():
             score = news2.score(**{FIELDS[name]: getattr(entry, FIELDS[name])}).parts[name]
-            part, taken = parts[name], parts[name].latest_from("hand")
+            part, taken = parts[name], parts[name].latest_from(origin)
             assert part.recent and (part.shown.weight, part.shown.score) >= (taken.weight, score)
             if score == news2.RED and not standing.assessment.not_applicable:
                 red.append(entry)
@@ -164,6 +204,6 @@ class Shift:
 @pytest.mark.parametrize("seed", range(int(os.environ.get("WARD_SHIFTS", 5))))
 def test_the_ward_never_reassures_falsely(bedside, seed):
     shift = Shift(bedside, seed)
-    for step in shift.random.choices(list(STEPS), list(STEPS.values()), k=14):
+    for step in shift.random.choices(list(STEPS), list(STEPS.values()), k=16):
         getattr(shift, step)()
         shift.check()

@@ -38,12 +38,21 @@ def test_which_value_counts(bedside, first, second, spo2, counts):
 @pytest.mark.parametrize(("red", "kind"), [({"spo2": 85}, "news2"), ({"rr": 30}, "rr_high")])
 def test_only_a_nurse_closes_what_the_patient_raised(bedside, red, kind):
     bedside.report_own(**red)
+    assert "patient" in bedside.alert.summary
     actions.acknowledge(bedside.alert, bedside.nurse)
     bedside.report_own(**WELL)
     bedside.wear([16] * 15)
     assert (bedside.alerts, bedside.status) == ([(kind, "acknowledged")], "Urgent")
     bedside.observe_all()
     assert bedside.alerts == [(kind, "resolved")]
+
+
+def test_the_patient_does_not_complete_the_set_that_closes_a_nurses_alert(bedside):
+    bedside.observe(spo2=85)
+    actions.acknowledge(bedside.alert, bedside.nurse)
+    bedside.observe(spo2=97)
+    bedside.report_own(**WELL)
+    assert bedside.alerts == [("news2", "acknowledged")]
 
 
 def test_a_patients_count_does_not_hold_back_the_watch(bedside):
@@ -68,6 +77,14 @@ def test_a_patients_full_set_has_a_total_but_does_not_put_off_a_nurses_next(beds
     bedside.wait(minutes=70)
     bedside.report_own(**WELL)
     assert bedside.standing.due and bedside.standing.earlier_total == 5
+
+
+def test_a_nurses_mildly_raised_value_keeps_its_rank_but_lets_the_patients_sets_count(bedside, see):
+    bedside.observe_all(pulse=95)
+    bedside.wait(hours=5)
+    bedside.report_own(**WELL)
+    assert (bedside.status, bedside.standing.due) == ("Review", False)
+    assert "0 · low risk With the patient’s own values" in see("board")
 
 
 def test_a_devices_value_alerts_and_says_whose_it_is_but_completes_no_low_total(bedside):

@@ -3,7 +3,9 @@ import pytest
 from monitor.alerts import actions
 from monitor.care.models import CheckIn
 from monitor.patients import stays
+from monitor.patients.models import Patient
 from tests.monitor.alerts.bedside import WELL
+from tests.monitor.api.test_fhir import valid
 
 MEASURED = {"rr": 16, "spo2": "97%", "on_oxygen": "no", "systolic_bp": 128, "diastolic_bp": 76, "pulse": 70}
 
@@ -116,7 +118,10 @@ def test_the_route_records_scores_and_says_whom_to_ring(as_user, patient):
 
 def test_fhir_marks_the_patients_values_and_has_both_pressures(api, bedside, check_in):
     check_in(systolic_bp=128, diastolic_bp=76)
-    bundle = api.get("/fhir/Observation", {"patient": bedside.patient.pk}).json()
+    Patient.objects.update(next_of_kin="Tom", address="4 Mill Lane")
+    person = valid(api.get(f"/fhir/Patient/{bedside.patient.pk}"))
+    assert (person["telecom"][0]["value"], person["contact"][0]["name"]["text"]) == ("07700 900123", "Tom")
+    bundle = valid(api.get("/fhir/Observation", {"patient": bedside.patient.pk}))
     (resource,) = (entry["resource"] for entry in bundle["entry"])
     assert resource["performer"] == [resource["subject"]] and "patient" in resource["method"]["text"]
     assert [part["valueQuantity"]["value"] for part in resource["component"]] == [128, 76]

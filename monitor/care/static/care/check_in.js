@@ -8,6 +8,9 @@
     for (const warning of form.querySelectorAll("[data-when]")) {
       warning.hidden = warning.closest("fieldset").querySelector(":checked")?.value !== warning.dataset.when;
     }
+    // The button follows the screen once there is enough to send, and hides no question until then.
+    const isAnswered = [...form.querySelectorAll("#questions fieldset")].every((one) => one.querySelector(":checked"));
+    form.classList.toggle("ready", isAnswered || Boolean(form.querySelector("[data-when]:not([hidden])")));
   }
   form.addEventListener("change", showWarnings);
   showWarnings();
