@@ -105,6 +105,15 @@ def test_the_board_refreshes_under_the_nurses_hands(page, start_shift, ward, pat
     page.keyboard.press("ArrowRight")
     expect(page).to_have_url(re.compile("state=urgent$"))
 
+    # The clock may turn a minute between two polls.
+    statuses = []
+    while 304 not in statuses:
+        assert len(statuses) < 4
+        with page.expect_response(lambda answer: "/board/" in answer.url) as answered:
+            page.evaluate("htmx.trigger(document.body, 'alerts-changed')")
+        statuses.append(answered.value.status)
+    expect(names).to_have_text(["Ada Example", zoe.name])
+
     page.context.set_offline(True)
     wait_for_a_refresh(page)
     expect(page.get_by_text("No connection to the server")).to_be_visible()
