@@ -21,7 +21,14 @@ class Reason(NamedTuple):
 
 def reasons(standing: Standing) -> list[Reason]:
     """The gravest first. The alerts are not among them: each has its own label."""
-    return [*sorted(_signs(standing), key=lambda reason: -reason.weight), *map(Reason, _remarks(standing))]
+    found = sorted(_signs(standing), key=lambda reason: -reason.weight) or _earlier_signs(standing)
+    return [*found, *map(Reason, _remarks(standing))]
+
+
+def _earlier_signs(standing: Standing) -> list[Reason]:
+    """An urgent alert can outlast the values that raised it, and the row must still say why."""
+    parts = (part for alert in standing.alerts if alert.is_urgent for part in alert.evidence.get("parts", ()))
+    return [Reason(f"{label} was {text}", weight) for label, text, weight in parts]
 
 
 def _signs(standing: Standing) -> Iterator[Reason]:
@@ -41,7 +48,7 @@ def _signs(standing: Standing) -> Iterator[Reason]:
     for alert in standing.alerts:
         yield from (Reason(words, news2.RED) for words in alert.evidence.get("warnings", ()))
     for value in dict.fromkeys([*assessment.values, *past_limit, *assessment.lingering]):
-        if weight := news2.RED if value in past_limit else value.weight:
+        if weight := news2.RED if value in past_limit else value.weight or int(value in standing.unusual):
             yield Reason(value.brief + _age(standing, value), weight)
 
 

@@ -25,6 +25,7 @@ from monitor.patients.beds import natural_order
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading, WatchSession
 from monitor.vitals.assessment import RECENT, Assessment, assess
+from monitor.vitals.exclusions import exclusion_of
 from monitor.vitals.latest import Dispute
 from monitor.vitals.precedence import Value
 from monitor.vitals.responses import RESPONSES, Response
@@ -157,6 +158,13 @@ class Standing:
         return max(self.assessment.last_known.lower_bound, self.earlier_total)
 
     @cached_property
+    def unusual(self) -> list[Value]:
+        """Where NEWS2 does not apply, the values that are well out of the ordinary though not dangerous."""
+        exclusion = exclusion_of(self.patient, self.assessment.now)
+        values = (one for one in self.assessment.values if not one.weight)
+        return [one for one in values if exclusion and exclusion.is_unusual(one.name, one.value, one.score)]
+
+    @cached_property
     def disputes(self) -> list[Dispute]:
         """Those that are fresh, or whose machine is still giving rates."""
         assessment = self.assessment
@@ -182,6 +190,7 @@ class Standing:
             any(not Kind(alert.kind).is_silence for alert in self.alerts)
             or self.inferred
             or self.gravity
+            or self.unusual
             or self.beyond_limits
             or self.rates_past_limit
             or self.awaits_answer
@@ -272,6 +281,7 @@ def rank(standing: Standing) -> tuple:
         -sum(
             one.weight for part in standing.assessment.parts for one in part.standing if one.origin.is_person
         ),
+        -len(standing.unusual),
         not any(alert.escalated_at for alert in standing.unacknowledged),
         not standing.unacknowledged,
         not standing.beyond_limits,

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from monitor.patients.models import Patient
 
 YOUNGEST = 16
+FEVER = 38.0
 
 # A value at either end of a pair, or beyond it, is dangerous.
 _AT_ANY_AGE = {"temperature": (35.0, 40.0)}
@@ -24,6 +25,13 @@ _HIGHEST_DANGEROUS_SPO2 = {1: 91, 2: 83}
 class Exclusion(NamedTuple):
     reason: str
     limits: dict[str, tuple[float, float]]
+    is_grown: bool
+
+    def is_unusual(self, name: str, value: Any, adult_score: int | None) -> bool:
+        """Worth a look, short of dangerous. A young child's rate, pulse and pressure are not an adult's."""
+        if name == "temperature":
+            return value >= FEVER
+        return (self.is_grown or name in ("spo2", "oxygen")) and (adult_score or 0) >= 2
 
     def is_dangerous(self, name: str, value: Any, spo2_scale: int) -> bool:
         if name == "consciousness":
@@ -39,7 +47,7 @@ def exclusion_of(patient: Patient, now: datetime) -> Exclusion | None:
         return None
     reason = "for use in pregnancy" if patient.pregnant else f"for patients under {YOUNGEST}"
     limits = next(limits for youngest, limits in _FROM_AGE.items() if max(age, 0) >= youngest)
-    return Exclusion(f"NEWS2 is not {reason}.", {**_AT_ANY_AGE, **limits})
+    return Exclusion(f"NEWS2 is not {reason}.", {**_AT_ANY_AGE, **limits}, age >= max(_FROM_AGE))
 
 
 def years_old(born: date, today: date) -> int:

@@ -252,3 +252,23 @@ def test_a_red_pulse_is_told_though_the_breathing_was_unclear(bedside, told, pul
 def test_no_other_doubtful_minute_gives_a_pulse(bedside, minutes, pulse, reason):
     bedside.wear([None] * minutes, pulse=pulse, reason=reason)
     assert (bedside.standing.assessment.values, bedside.alerts) == ([], [])
+
+
+@pytest.mark.parametrize(
+    ("flags", "named"),
+    [
+        ({"pregnant": True}, ["RR 23", "SpO2 92", "BP 92", "Pulse 125", "Temp 38.5"]),
+        ({"birth_date": date(2018, 1, 1)}, ["SpO2 92", "Temp 38.5"]),
+    ],
+)
+def test_where_news2_does_not_apply_unusual_values_are_named_for_review(bedside, flags, named):
+    Patient.objects.update(**flags)
+    bedside.patient.refresh_from_db()
+    bedside.observe(rr=23, pulse=125, temperature_c=38.5, systolic_bp=92, spo2=92)
+    assert (bedside.status, bedside.reasons, bedside.alerts) == ("Review", named, [])
+
+
+def test_an_urgent_row_says_why_after_its_value_has_been_replaced(bedside):
+    bedside.observe(spo2=72)
+    bedside.observe(spo2=97)
+    assert (bedside.status, bedside.reasons) == ("Urgent", ["SpO2 was 72%"])
