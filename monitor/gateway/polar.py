@@ -6,7 +6,7 @@ import uuid
 from contextlib import suppress
 from typing import Any
 
-from bleak import BleakClient, BleakScanner
+from bleak import BleakAdapter, BleakClient, BleakScanner
 from bleak.backends.device import BLEDevice
 from bleak.exc import BleakError
 
@@ -48,20 +48,27 @@ async def relay(courier: Courier, wanted: str) -> None:
 async def _find(courier: Courier, wanted: str) -> BLEDevice:
     # Once a band has been chosen, the one in the next bed must never stand in for it.
     if wanted := (wanted or courier.spool.noted("band") or "").upper():
-        found = await BleakScanner.find_device_by_filter(
-            lambda device, _: wanted in (device.address.upper(), _printed_id(device)), SCAN_S
-        )
-        if not found:
-            raise BandTrouble(f"The band {wanted} is not near, is switched off, or is connected elsewhere.")
-        return found
+        return await _named(wanted)
     near = [device for device in await BleakScanner.discover(SCAN_S) if _printed_id(device)]
     if not near:
         raise BandTrouble("No Polar band is near and switched on.")
     if len(near) > 1:
         choices = " or ".join(sorted(f"--polar {_printed_id(device)}" for device in near))
         raise GiveUp(f"Several bands are near. Give the ID that is printed on the patient's: {choices}.")
-    courier.spool.note("band", _printed_id(near[0]))
     return near[0]
+
+
+async def _named(wanted: str) -> BLEDevice:
+    def is_wanted(device: BLEDevice, *_: object) -> bool:
+        return wanted in (device.address.upper(), _printed_id(device))
+
+    if found := await BleakScanner.find_device_by_filter(is_wanted, SCAN_S):
+        return found
+    # The system keeps the link of a gateway that was killed, and a linked band does not advertise.
+    adapter = await BleakAdapter.get()
+    for device in filter(is_wanted, await adapter.get_connected_devices([pmd.SERVICE])):
+        return device
+    raise BandTrouble(f"The band {wanted} is not near, is switched off, or is connected elsewhere.")
 
 
 def _printed_id(device: BLEDevice) -> str:
@@ -87,7 +94,8 @@ class Link:
             async with asyncio.timeout(SETUP_S):
                 await client.connect()
                 await self._start(client)
-            logger.info("Connected to the band %s.", _printed_id(device) or device.address)
+            self.courier.spool.note("band", name := _printed_id(device) or device.address)
+            logger.info("Connected to the band %s.", name)
             await self._pass_on(client)
         except TimeoutError:
             raise BandTrouble("The band has gone silent.") from None

@@ -6,6 +6,7 @@ import time
 
 from bleak.backends.characteristic import BleakGATTCharacteristic
 from bleak.backends.client import BaseBleakClient
+from bleak.backends.device import BLEDevice
 from bleak.backends.scanner import AdvertisementData, BaseBleakScanner
 from bleak.backends.service import BleakGATTService, BleakGATTServiceCollection
 from bleak.exc import BleakError
@@ -34,17 +35,28 @@ class Hurried(asyncio.DefaultEventLoopPolicy):
 
 
 class Radio:
-    """`events` maps a second to what happens then. At `seconds`, the gateway is interrupted."""
+    """`events` maps a second to what happens then. At `seconds`, the gateway is interrupted.
 
-    def __init__(self, monkeypatch, *bands, seconds, events=None):
+    Bands that are `linked` to the system do not advertise.
+    """
+
+    def __init__(self, monkeypatch, *bands, seconds, events=None, linked=False):
         self.bands, self.seconds, self.events = bands, seconds, events or {}
         self.client, self.connections, self.air = None, 0, None
         monkeypatch.setattr("bleak.get_platform_scanner_backend_type", lambda: (self.scanner, "simulated"))
         monkeypatch.setattr("bleak.get_platform_client_backend_type", lambda: (self.connection, "simulated"))
+        monkeypatch.setattr("bleak.get_platform_adapter_backend_type", lambda: (self, "simulated"))
+        self.linked = linked
+
+    async def get(self, **_):
+        return self
+
+    async def get_connected_devices(self, uuids):
+        return [BLEDevice(band.address, band.name, band) for band in self.bands if self.linked]
 
     def scanner(self, callback, uuids, *_, **__):
         self.air = self.air or asyncio.create_task(self.run(asyncio.current_task()))
-        return Scanner(self.bands, callback, uuids)
+        return Scanner(() if self.linked else self.bands, callback, uuids)
 
     def connection(self, device, **options):
         self.client, self.connections = Client(device, **options), self.connections + 1

@@ -63,6 +63,12 @@ def test_the_band_in_the_next_bed_is_never_taken(send, monkeypatch):
     assert radio.connections == 0
 
 
+def test_a_band_still_linked_after_a_crash_is_taken_over(send, monkeypatch):
+    Radio(monkeypatch, neighbour(), Band(WRIST), seconds=30, linked=True)
+    send("--polar", Band.address)
+    assert seconds_stored() == pytest.approx(19, abs=1.5)
+
+
 def test_a_key_that_has_ended_stops_the_gateway(send, patient, monkeypatch):
     device = patient.devices.get()
     events = {25: lambda: devices.revoke(device, None)}

@@ -109,6 +109,7 @@ async function start() {
   byId("start").disabled = true;
   try {
     const chosen = await Band.choose(bandListener);
+    show("connecting");
     if (!(await hasKey())) return;
     band = chosen;
   } catch (error) {
