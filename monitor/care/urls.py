@@ -13,5 +13,6 @@ urlpatterns = [
     path("patients/<int:pk>/timeline/", timeline.whole, name="timeline"),
     path("patients/<int:pk>/call/", timeline.call, name="call"),
     path("patients/<int:pk>/notes/<int:note_pk>/strike/", timeline.strike, name="strike"),
+    path("patients/<int:pk>/invitation/", stay.invite, name="invite"),
     path("patients/<int:pk>/discharge/", stay.discharge, name="discharge"),
 ]

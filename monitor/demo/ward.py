@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 
 from django.db import transaction
 
+from monitor.demo import homes
 from monitor.demo.stories import SIGNS_IN, STORIES, Story
 from monitor.patients.models import Bed, Patient, Role, User, Ward
 from monitor.vitals import observations
@@ -24,6 +25,9 @@ def populate(now: datetime) -> tuple[dict[Patient, Story], dict[str, str]]:
             if story.mrn not in taken:
                 _admit(story, ward, now)
         passwords = _add_users(ward)
+        if nurse := ward.nurses.filter(username=Role.NURSE.value).first():
+            for patient in ward.patients.filter(mrn__in=homes.RECORDS.keys() - taken):
+                homes.send_home(patient, nurse, now)
     stories = {story.mrn: story for story in STORIES}
     # A real patient may happen to have one of these record numbers.
     simulated = Patient.objects.filter(mrn__in=stories, simulated=True, ward__isnull=False).order_by("mrn")
@@ -41,7 +45,8 @@ def _ward() -> Ward:
     # It may have been renamed. A ward with real patients is never the demo's, or its nurse would see them.
     purely_demo = Ward.objects.exclude(patients__simulated=False)
     ward = purely_demo.filter(patients__mrn__in=[story.mrn for story in STORIES]).first()
-    return ward or Ward.objects.get_or_create(name=WARD_NAME, defaults={"phone": WARD_PHONE})[0]
+    phones = {"phone": WARD_PHONE, "emergency_phone": homes.EMERGENCY_PHONE}
+    return ward or Ward.objects.get_or_create(name=WARD_NAME, defaults=phones)[0]
 
 
 def _admit(story: Story, ward: Ward, now: datetime) -> None:

@@ -113,6 +113,14 @@ class Patient(models.Model):
         return f"Patient {self.pk}"
 
     @property
+    def has_used_account(self) -> bool:
+        """Whether their account is anything more than an invitation that is still to be taken up."""
+        user = self.user
+        if user is None:
+            return False
+        return bool(user.last_login or user.has_usable_password() or user.is_ward_staff or not user.is_active)
+
+    @property
     def zone(self) -> ZoneInfo:
         """The zone in which the patient's own files are read: theirs, or else their ward's."""
         return ZoneInfo(self.timezone or (self.ward.timezone if self.ward else settings.TIME_ZONE))

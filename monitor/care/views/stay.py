@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
+from monitor.accounts.forms import AccountForm
 from monitor.accounts.views.access import hand_out_link, record_change
 from monitor.alerts.models import Channel
 from monitor.care import notes, schedules
@@ -16,7 +17,7 @@ from monitor.care.summary import summary_of
 from monitor.patients import audit, stays
 from monitor.patients.access import SignedInRequest, patient_or_404, role_required, wards_for
 from monitor.patients.forms import posted
-from monitor.patients.models import Patient, Role
+from monitor.patients.models import Patient, Role, User
 
 ward_staff = role_required(Role.NURSE, Role.ADMIN)
 page_with_form = require_http_methods(["GET", "HEAD", "POST"])
@@ -54,6 +55,23 @@ def _admit(request: SignedInRequest, form: AdmissionForm, invitation: Invitation
     remind_by = Channel.Kind.EMAIL if invitation.cleaned_data["email"] else ""
     schedules.set_times(patient, request.user, form.cleaned_data["times"], remind_by=remind_by)
     return patient
+
+
+@ward_staff
+@page_with_form
+def invite(request: SignedInRequest, pk: int) -> HttpResponse:
+    """A first link, or another in its place. An account that has ever been used is an admin's to reset."""
+    patient = patient_or_404(request.user, pk)
+    form = None if patient.has_used_account else AccountForm(posted(request), instance=patient.user or User())
+    if not (form and form.is_valid()):
+        audit.record_view(request, "viewed patient details", patient)
+        return render(request, "care/invite.html", {"patient": patient, "form": form})
+    form.instance.set_unusable_password()
+    with transaction.atomic():
+        patient.user = account = form.save()
+        patient.save(update_fields=["user"])
+        record_change(request, "invited a patient", account)
+    return hand_out_link(request, account)
 
 
 @ward_staff

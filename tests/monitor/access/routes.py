@@ -111,6 +111,7 @@ ROUTES = {
     "care:timeline": Route(CARE_TEAM, "patient"),
     "care:call": Route(CARE_TEAM, "patient"),
     "care:strike": Route(CARE_TEAM, "patient note"),
+    "care:invite": Route(CARE_TEAM, "patient"),
     "care:discharge": Route(CARE_TEAM, "patient"),
     # Uploads
     "uploads:export_steps": Route(SIGNED_IN),

@@ -34,6 +34,13 @@ def test_an_account_is_optional(admit):
     assert Patient.objects.get(mrn="N-3").user is None
 
 
+def test_a_nurse_renews_a_link_but_cannot_take_over_an_account_in_use(as_nurse, as_patient, patient):
+    assert "Link for Ada Example" in as_nurse("care:invite", username="ada", email="ada@example.org")
+    as_patient()
+    assert "Only an admin can reset it" in as_nurse("care:invite", username="ada", email="nina@example.org")
+    assert User.objects.get(username="ada").email == "ada@example.org"
+
+
 def test_a_refused_admission_leaves_nothing_behind(admit, other_ward):
     before = (Patient.objects.count(), User.objects.count())
     for wrong in ({"place": f"{other_ward.pk}:"}, {"mrn": "mrn-1001"}, {"username": "NINA"}, {"times": "x"}):

@@ -57,6 +57,7 @@ def test_the_stories_come_through_the_real_pipeline(demo):
     tasks.tick()
     kinds = {n: set(demo_patient(n).alerts.values_list("kind", flat=True)) for n in ("01", "02", "03", "06")}
     assert kinds["01"] == set() and kinds["06"] == {"stale"}
+    assert demo_patient("09").alerts.filter(kind="check_in").exists()
     assert {"rr_high", "news2"} <= kinds["02"] and "rr_low" in kinds["03"]
     for number, reason in (("05", "motion"), ("09", "irregular pulse")):
         readings = demo_patient(number).readings
