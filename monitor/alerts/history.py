@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime
 from functools import cache
+from itertools import groupby
 from typing import Any
 
 from django.db.models import QuerySet
@@ -15,9 +16,12 @@ from monitor.vitals.baseline import History
 from monitor.vitals.count_checks import disputes
 from monitor.vitals.models import Observation
 from monitor.vitals.precedence import Origin
+from monitor.vitals.window import WINDOW, WINDOW_MINUTES
+from rrcore import news2
 
 # Nightly averages and exercise rates say nothing of how a patient on a ward is breathing.
 ALERTING_SOURCES = (Reading.Source.PPG, Reading.Source.SPOT)
+MOST_SPELLS = 10
 
 
 def samples_of(patient: Patient, since: datetime, until: datetime) -> list[Sample]:
@@ -31,6 +35,19 @@ def samples_of(patient: Patient, since: datetime, until: datetime) -> list[Sampl
         origin = Origin.DEVICE if sample.from_device else Origin.WATCH
         samples.append(sample._replace(reassures=False) if in_dispute(origin, sample.time) else sample)
     return sorted(samples, key=lambda sample: sample.time)
+
+
+def red_pulse_ends(patient: Patient, since: datetime, until: datetime) -> list[datetime]:
+    """The last minute of each spell of a red pulse. An upload may hold one that was over before its end."""
+    if until - since <= WINDOW:
+        return []
+    minutes = patient.readings.filter(source=Reading.Source.PPG, time__range=(since, until)).order_by("time")
+    pulses = minutes.exclude(pulse=None).values_list("time", "pulse")
+    is_red = cache(lambda pulse: news2.score(pulse=pulse).lower_bound == news2.RED)
+    runs = (
+        list(run) for red, run in groupby(pulses, lambda row: is_red(news2.round_rate(row[1] or 0))) if red
+    )
+    return [run[-1][0] for run in runs if len(run) > WINDOW_MINUTES // 2][-MOST_SPELLS:]
 
 
 def baseline_of(patient: Patient, since: datetime, until: datetime) -> Baseline:

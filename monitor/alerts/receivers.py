@@ -6,7 +6,7 @@ from typing import Any
 from django.dispatch import receiver
 from django.utils import timezone
 
-from monitor.alerts import lifecycle
+from monitor.alerts import history, lifecycle
 from monitor.alerts.models import Alert
 from monitor.alerts.review import nights, rates, recordings, scores, staleness
 from monitor.alerts.rules.limits import Limits
@@ -49,6 +49,10 @@ def follow_measurements(
             nights.follow_readings(current, limits, since, until, now)
             scores.follow_readings(current, limits, since, until, now)
             past = [*past, *_as_readings_ended(current, limits, until - MINUTE, now)]
+            red_pulses = history.red_pulse_ends(
+                current, max(since, now - limits.stale_after), min(until, now)
+            )
+            past += [assessment_at(current, time) for time in red_pulses]
         elif entry.struck_at:
             scores.follow_strike(current, limits, entry, now)
         if entry and entry.rr is not None:

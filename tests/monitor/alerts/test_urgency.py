@@ -272,3 +272,13 @@ def test_an_urgent_row_says_why_after_its_value_has_been_replaced(bedside):
     bedside.observe(spo2=72)
     bedside.observe(spo2=97)
     assert (bedside.status, bedside.reasons) == ("Urgent", ["SpO2 was 72%"])
+
+
+def test_a_red_pulse_that_was_over_before_its_upload_ended_is_told_once(bedside, told):
+    session = bedside.store([16] * 60, pulse=72)
+    racing = (session.started_at + timedelta(minutes=10), session.started_at + timedelta(minutes=24))
+    session.readings.filter(time__range=racing).update(pulse=140)
+    bedside.announce(session)
+    bedside.announce(session)
+    assert (bedside.status, bedside.alert.recovered, told()) == ("Review", True, ["raised"])
+    assert "Pulse (140/min)" in bedside.alert.summary
