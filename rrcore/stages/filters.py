@@ -12,12 +12,18 @@ _PAD_S = 10
 
 def band_pass(values: Array, fs: float, low_hz: float | None, high_hz: float | None, order: int = 4) -> Array:
     """Butterworth high-pass and low-pass filters, run forwards and backwards. None leaves a side open."""
-    sections = _butterworth(fs, low_hz, high_hz, order)
+    design = _butterworth(fs, low_hz, high_hz, order)
     pad = min(values.shape[-1] - 1, round(_PAD_S * fs))
-    if sections is None or pad < 1:
+    if design is None or pad < 1:
         return values
-    # Mirroring keeps the level at each end; the default would shift it by the height of a pulse.
-    return signal.sosfiltfilt(sections, values, padtype="even", padlen=pad)
+    # As `sosfiltfilt`, which would solve for the resting state on every call. Mirroring keeps the level
+    # at each end, where its default would shift it by the height of a pulse.
+    sections, at_rest = design
+    at_rest = at_rest.reshape(len(sections), *[1] * (values.ndim - 1), 2)
+    values = np.concatenate([values[..., pad:0:-1], values, values[..., -2 : -pad - 2 : -1]], axis=-1)
+    for _ in range(2):
+        values = signal.sosfilt(sections, values, zi=at_rest * values[..., :1])[0][..., ::-1]
+    return values[..., pad:-pad]
 
 
 def sharpen(values: Array, fs: float) -> Array:
@@ -36,11 +42,11 @@ def moving_rms(values: Array, fs: float, length_s: float) -> Array:
 
 def resample(values: Array, fs: float, to_fs: float, samples: int) -> Array:
     """Exactly `samples` values at `to_fs`, for any ratio of rates. The last value holds past the end."""
-    if fs == to_fs:
-        return np.pad(values[:samples], (0, max(0, samples - len(values))), mode="edge")
     if to_fs < fs:
         values = band_pass(values, fs, None, 0.4 * to_fs)
     positions = np.minimum(np.arange(samples) * (fs / to_fs), len(values) - 1)
+    if fs % to_fs == 0:
+        return values[positions.astype(int)]
     return ndimage.map_coordinates(values, [positions], order=3, mode="nearest")
 
 
@@ -49,10 +55,13 @@ def resample_mask(mask: Array, fs: float, to_fs: float, samples: int) -> Array:
 
 
 @functools.lru_cache(maxsize=64)
-def _butterworth(fs: float, low_hz: float | None, high_hz: float | None, order: int) -> Array | None:
+def _butterworth(
+    fs: float, low_hz: float | None, high_hz: float | None, order: int
+) -> tuple[Array, Array] | None:
+    """The second-order sections, and their state after an endless input of 1."""
     sections = [
         signal.butter(order, hz, kind, fs=fs, output="sos")
         for hz, kind in ((low_hz, "highpass"), (high_hz, "lowpass"))
         if hz is not None and hz < fs / 2
     ]
-    return np.vstack(sections) if sections else None
+    return (np.vstack(sections), signal.sosfilt_zi(np.vstack(sections))) if sections else None
