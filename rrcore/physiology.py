@@ -55,11 +55,13 @@ def breath_wave(phase: Array, body: Body, lag: float = 0.0) -> Array:
     return np.sin(phase - lag) + body.breath_harmonic * np.sin(2 * (phase - lag) + 1.0)
 
 
-def pulse_wave(rng: np.random.Generator, t: Array, phase: Array, pulse: Array, body: Body) -> Array:
-    """The PPG at times `t`, about 1 high, from the breath's phase and the pulse rate at SLOW_FS."""
+def pulse_wave(
+    rng: np.random.Generator, t: Array, phase: Array, pulse: Array, body: Body, effort: Array | float = 1.0
+) -> Array:
+    """The PPG at times `t`, about 1 high, from the breath's phase and depth and the pulse at SLOW_FS."""
     n = len(phase)
     slow_t = np.arange(n) / SLOW_FS
-    depth = np.exp(body.depth_jitter * wander(rng, n, 0, 0.08))
+    depth = effort * np.exp(body.depth_jitter * wander(rng, n, 0, 0.08))
     am, bw, fm = (depth * breath_wave(phase, body, lag) for lag in body.lags)
     height = np.exp(body.am * am + 2 * body.drift * wander(rng, n, 0, 0.03))
     baseline = body.bw * bw + 4 * body.drift * wander(rng, n, 0, 0.03)

@@ -10,7 +10,7 @@ from scipy import optimize, special
 
 from rrcore.reading import TOLERANCE
 from rrcore.signals import Array
-from rrcore.stages.confidence import Calibration, doubt, terms
+from rrcore.stages.confidence import Calibration, doubt, restlessness, terms
 
 COVERAGE = 0.8
 FEWEST_MINUTES = 30
@@ -20,15 +20,24 @@ _RIDGE = 0.1
 _WIDTH_SLOPES = (0.1, 4.0)
 
 
-def fit(agreement: Array, csr: Array, error: Array, smooth: bool = False) -> Calibration:
-    """Fit to minutes that have both a rate and a reference; `error` is the difference between the two."""
+def fit(
+    agreement: Array, csr: Array, error: Array, smooth: bool = False, motion: Array | None = None
+) -> Calibration:
+    """Fit to minutes that have both a rate and a reference; `error` is the difference between the two.
+
+    With `motion`, confidence also falls with the movement of the arm.
+    """
     if len(error) < FEWEST_MINUTES:
         raise ValueError(
             f"Calibration needs {FEWEST_MINUTES} minutes with a rate and a reference, not {len(error)}."
         )
-    bias, *weights = _logistic(terms(agreement, csr, smooth), np.abs(error) <= TOLERANCE).round(4).tolist()
-    curve = Calibration(bias, tuple(weights), widening=0, narrowing=0, smooth=smooth)
-    distance = doubt(curve.confidence(agreement, csr))
+    columns = terms(agreement, csr, smooth)
+    if motion is not None:
+        columns = np.column_stack([columns, -restlessness(motion)])
+    bias, *weights = _logistic(columns, np.abs(error) <= TOLERANCE).round(4).tolist()
+    movement = 0.0 if motion is None else weights.pop()
+    curve = Calibration(bias, tuple(weights), widening=0, narrowing=0, smooth=smooth, movement=movement)
+    distance = doubt(curve.confidence(agreement, csr, 0.0 if motion is None else motion))
     excess = np.log(np.maximum(np.abs(error), 1e-6) / TOLERANCE)
     return replace(
         curve,

@@ -27,17 +27,26 @@ class Labelled:
 
 def load(folder: Path) -> list[Labelled]:
     """Every .npz file under `folder` that has a reference and at least a minute of signal."""
+    if not (found := [each for each in load_any(folder) if len(each.reference)]):
+        raise SystemExit(f"{folder} holds no .npz recording with ppg, ppg_fs and ref_rr.")
+    return found
+
+
+def load_any(folder: Path) -> list[Labelled]:
+    """The same with those that have no reference, for which it is empty."""
     found = []
     for path in sorted(folder.rglob("*.npz")):
         with np.load(path) as file:
-            if "ref_rr" in file:
+            if "ppg" in file:
                 motion = (file["acc"], float(file["acc_fs"])) if "acc" in file else (None, None)
                 signals = Signals(file["ppg"], float(file["ppg_fs"]), *motion)
                 subject = str(file["subject"]) if "subject" in file else path.stem
-                found.append(Labelled(path.parent.name, subject, signals, file["ref_rr"]))
-    if not (found := [each for each in found if each.signals.minutes]):
-        raise SystemExit(f"{folder} holds no .npz recording with ppg, ppg_fs and ref_rr.")
-    return found
+                found.append(Labelled(path.parent.name, subject, signals, file.get("ref_rr", np.empty(0))))
+    return [each for each in found if each.signals.minutes]
+
+
+def whole(signals: Signals, start_s: float = 0) -> Signals:
+    return signals.cut(start_s, len(signals.ppg) / signals.fs)
 
 
 def held_out(recordings: list[Labelled]) -> set[str]:

@@ -37,7 +37,8 @@ class Beats:
     period: Array
     slope: Array
     shape: Array
-    """The pulse at PHASES, with zero mean and unit length."""
+    """The pulse at PHASES, less its mean `level` and divided by its length `size`."""
+    level: Array
     size: Array
     usual_size: Array
     match: Array
@@ -63,7 +64,8 @@ def find_beats(wave: Array, unusable: Array) -> Beats | None:
     time = _refined(slope, index)
     period = moving_mean(period, PERIOD_BEATS)
     segments = sample(wave, time[:, None] + period[:, None] * PHASES)
-    segments -= segments.mean(axis=1, keepdims=True)
+    level = segments.mean(axis=1)
+    segments -= level[:, None]
     size = np.linalg.norm(segments, axis=1) + TINY
     shape = segments / size[:, None]
     usable = ~ndimage.maximum_filter1d(unusable, FS)[index]
@@ -72,7 +74,7 @@ def find_beats(wave: Array, unusable: Array) -> Beats | None:
     weight = np.interp(match, MATCH_RAMP, (0, 1)) * np.interp(
         np.abs(np.log(size / usual_size)), SIZE_RAMP, (1, 0)
     )
-    return Beats(time, period, sample(slope, time), shape, size, usual_size, match, weight * usable)
+    return Beats(time, period, sample(slope, time), shape, level, size, usual_size, match, weight * usable)
 
 
 def periodicity(slope: Array) -> tuple[Array, Array]:

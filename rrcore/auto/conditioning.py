@@ -57,7 +57,7 @@ def _acceleration(signals: Signals, length: int) -> tuple[Array | None, Array]:
         return None, np.zeros(length, dtype=bool)
     acc, fs = signals.acc.clip(-SENSOR_RANGE_G, SENSOR_RANGE_G), signals.acc_fs
     known = resample_mask(np.append(~gaps.dropouts(acc.sum(axis=1), fs), False), fs, FS, length)
-    return np.column_stack([resample(gaps.bridge(axis), fs, FS, length) for axis in acc.T]), known
+    return np.array([resample(gaps.bridge(axis), fs, FS, length) for axis in acc.T]).T, known
 
 
 def _standardised(ppg: Array) -> Array:

@@ -1,11 +1,12 @@
-"""Reads a rate, its interval and its agreement from a probability per rate."""
+"""Reads a rate, its quantiles and its agreement from a probability per rate."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import ndimage
 
-from rrcore.auto.features import BINS_PER_OCTAVE, RATES
+from rrcore.auto.spectra import BINS_PER_OCTAVE, RATES
+from rrcore.quantiles import LEVELS
 from rrcore.reading import TOLERANCE
 from rrcore.signals import Array
 
@@ -14,12 +15,14 @@ _EDGES = np.append(RATES, RATES[-1] * 2 ** (1 / BINS_PER_OCTAVE)) / 2 ** (0.5 / 
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """Per minute: the median, the 10% and 90% quantiles, and the probability within 2/min of the median."""
+    """Per minute: the quantiles at LEVELS, and the probability within 2/min of the median."""
 
-    rr: Array
-    low: Array
-    high: Array
+    quantiles: Array
     agreement: Array
+
+    @property
+    def rr(self) -> Array:
+        return self.quantiles[:, LEVELS.index(0.5)]
 
 
 def discount(probabilities: Array, suspect: Array) -> Array:
@@ -38,9 +41,10 @@ def pooled(probabilities: Array, chosen: Array) -> Array:
 
 
 def summarise(probabilities: Array) -> Rates:
-    rows = []
-    for below in np.pad(np.cumsum(probabilities, axis=1), ((0, 0), (1, 0))):
-        low, rr, high = np.interp([0.1, 0.5, 0.9], below, _EDGES)
+    quantiles, agreement = np.empty((len(probabilities), len(LEVELS))), np.empty(len(probabilities))
+    for minute, below in enumerate(np.pad(np.cumsum(probabilities, axis=1), ((0, 0), (1, 0)))):
+        quantiles[minute] = np.interp(LEVELS, below, _EDGES)
+        rr = quantiles[minute, LEVELS.index(0.5)]
         under, over = np.interp([rr - TOLERANCE, rr + TOLERANCE], _EDGES, below)
-        rows.append((rr, low, high, min(over - under, 1)))
-    return Rates(*np.array(rows).T)
+        agreement[minute] = min(over - under, 1)
+    return Rates(quantiles, agreement)

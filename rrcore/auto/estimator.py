@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rrcore import quantiles
 from rrcore.auto import distribution, network, signal_quality
 from rrcore.auto.features import Features, features
+from rrcore.auto.pauses import find_pauses
 from rrcore.auto.sources import Analysis, analyse
 from rrcore.reading import TRUSTED, Reading, Reason
 from rrcore.signals import Array, Signals
@@ -15,7 +17,7 @@ from rrcore.stages import confidence
 from rrcore.stages.motion import acceleration
 
 CALIBRATION_FILE = network.WEIGHTS_FILE.with_name("calibration.json")
-# A distribution this flat only repeats what is usual, and says nothing of the patient.
+# A distribution this flat gives no rate. It may still show which side of a limit the rate is on.
 LEAST_AGREEMENT = 0.25
 
 
@@ -50,26 +52,33 @@ def weigh(evidence: Evidence, networks: Sequence[network.Weights]) -> Array:
 
 def readings(evidence: Evidence, probabilities: Array, calibration: confidence.Calibration) -> list[Reading]:
     rates, quality = distribution.summarise(probabilities), evidence.quality
-    confidences = calibration.confidence(rates.agreement, quality.csr)
+    confidences = calibration.confidence(rates.agreement, quality.csr, evidence.motion)
+    paused = find_pauses(evidence.analysis, evidence.features.mixture, rates.rr)
     found = []
     for minute, sure in enumerate(confidences.tolist()):
         start_s, motion, pulse = 60.0 * minute, *_known([evidence.motion[minute], quality.pulse[minute]])
         blank = functools.partial(Reading, start_s, start_s + 60, motion=motion)
+        spread, doubt = tuple(rates.quantiles[minute].tolist()), quality.doubts[minute]
         if quality.ripple[minute] and sure < TRUSTED:
             found.append(blank(reason=Reason.NOT_WORN))
-        elif quality.csr[minute] == 0 or rates.agreement[minute] < LEAST_AGREEMENT:
-            found.append(blank(pulse=pulse, reason=quality.doubts[minute]))
+        elif quality.csr[minute] == 0:
+            found.append(blank(pulse=pulse, reason=doubt))
+        elif paused[minute]:
+            found.append(blank(pulse=pulse, reason=Reason.PAUSES))
+        elif rates.agreement[minute] < LEAST_AGREEMENT:
+            found.append(blank(pulse=pulse, reason=doubt, quantiles=spread))
         else:
             found.append(
                 blank(
-                    rr=float(rates.rr[minute]),
-                    low=float(rates.low[minute]),
-                    high=float(rates.high[minute]),
+                    rr=quantiles.at(spread, 0.5),
+                    low=quantiles.at(spread, 0.1),
+                    high=quantiles.at(spread, 0.9),
                     confidence=sure,
                     agreement=float(rates.agreement[minute]),
                     csr=float(quality.csr[minute]),
                     pulse=pulse,
-                    reason=None if sure >= TRUSTED else quality.doubts[minute],
+                    reason=None if sure >= TRUSTED else doubt,
+                    quantiles=spread,
                 )
             )
     return found

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rrcore.auto import estimator, network
-from rrcore.auto.features import RATES, source_spectra
 from rrcore.auto.series import FS, SOURCE_FS
 from rrcore.auto.sources import SOURCES
+from rrcore.auto.spectra import RATES, power, transform
 from rrcore.reading import TOLERANCE, Reading
 from rrcore.signals import Array, Signals
 
@@ -81,7 +81,7 @@ def explain(signals: Signals, minute: int) -> Explanation:
     )
     inside = (beat_times >= 0) & (beat_times < 60)
     series = analysis.sources[start_s * SOURCE_FS : (start_s + 60) * SOURCE_FS]
-    spectra = source_spectra(analysis.sources, signals.minutes)[minute]
+    spectra = power(transform(analysis.sources, signals.minutes)[minute]).mean(axis=0)
     filtered = analysis.wave[start_s * FS : (start_s + 60) * FS]
     return Explanation(
         reading=reading,

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from rrcore.auto.distribution import discount
-from rrcore.auto.features import BINS_PER_OCTAVE, Features
+from rrcore.auto.features import Features
+from rrcore.auto.spectra import BINS_PER_OCTAVE
 from rrcore.signals import Array
 
 WEIGHTS_FILE = Path(__file__).with_name("weights.npz")
@@ -35,29 +36,29 @@ def load(path: Path) -> list[Weights]:
 
 def fuse(seen: Features, networks: Sequence[Weights], tracking: bool = True) -> Array:
     """Per minute, the probability of each rate. An average of networks is better calibrated than one."""
-    mean = np.mean([_run(seen, weights, tracking) for weights in networks], axis=0)
-    return discount(mean, seen.swinging)
+    logits = np.array([_run(seen, weights, tracking) for weights in networks], dtype=float)
+    return discount(seen.aliases.resolve(special.softmax(logits, axis=2).mean(axis=0)), seen.swinging)
 
 
 def _run(seen: Features, weights: Weights, tracking: bool) -> Array:
-    def dense(name: str, values: Array) -> Array:
-        rows = values.reshape(-1, values.shape[-1]) @ weights[f"{name}.weight"].T
-        return rows.reshape(*values.shape[:-1], -1) + weights.get(f"{name}.bias", 0)
+    """Values have the shape (minutes, rates, channels)."""
 
-    x = dense("spectra", seen.spectra) + dense("summary", seen.summary)[:, None]
+    def dense(matrix: Array, values: Array) -> Array:
+        return (values.reshape(-1, values.shape[-1]) @ matrix.T).reshape(*values.shape[:-1], -1)
+
+    x = dense(weights["spectra.weight"], seen.spectra)
+    x += (dense(weights["summary.weight"], seen.summary) + weights["summary.bias"])[:, None]
+    average = np.full(x.shape[1], 1 / x.shape[1], dtype=np.float32)
     for number, reach in enumerate(WITHIN_MINUTE + ACROSS_MINUTES * tracking):
-        block = f"blocks.{number}"
-        hidden = dense(f"{block}.near", _with_neighbours(x, reach))
-        hidden += dense(f"{block}.whole", x.mean(axis=1, keepdims=True))
-        x += dense(f"{block}.out", np.maximum(hidden, 0, out=hidden))
-    return special.softmax(dense("head" if tracking else "alone", x)[..., 0].astype(float), axis=1)
-
-
-def _with_neighbours(x: Array, reach: int) -> Array:
-    joined = np.zeros((*x.shape[:2], 3, x.shape[2]), dtype=np.float32)
-    joined[:, :, 1] = x
-    if reach:
-        joined[:, reach:, 0], joined[:, :-reach, 2] = x[:, :-reach], x[:, reach:]
-    else:
-        joined[1:, :, 0], joined[:-1, :, 2] = x[:-1], x[1:]
-    return joined.reshape(*x.shape[:2], -1)
+        below, here, above = weights[f"blocks.{number}.near"]
+        hidden = dense(here, x)
+        if reach:
+            hidden[:, reach:] += dense(below, x)[:, :-reach]
+            hidden[:, :-reach] += dense(above, x)[:, reach:]
+        else:
+            hidden[1:] += dense(below, x)[:-1]
+            hidden[:-1] += dense(above, x)[1:]
+        whole = f"blocks.{number}.whole"
+        hidden += (dense(weights[f"{whole}.weight"], average @ x) + weights[f"{whole}.bias"])[:, None]
+        x += dense(weights[f"blocks.{number}.out.weight"], np.maximum(hidden, 0, out=hidden))
+    return dense(weights["head.weight" if tracking else "alone.weight"], x)[..., 0]

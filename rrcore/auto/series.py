@@ -18,19 +18,20 @@ PULSE_BAND_HZ = (0.5, 6)
 TINY = 1e-12
 
 
-def moving_mean(values: Array, length: float) -> Array:
-    return ndimage.uniform_filter1d(values, int(length), axis=0, mode="reflect")
+def moving_mean(values: Array, length: float, axis: int = 0) -> Array:
+    return ndimage.uniform_filter1d(values, int(length), axis=axis, mode="reflect")
 
 
 def weighted_mean(values: Array, weights: Array, length: int) -> Array:
-    """A moving mean in which poor entries count for little."""
+    """A moving mean along the last axis, in which poor entries count for little."""
     weights = weights + 1e-4
-    return moving_mean(values * weights, length) / moving_mean(weights, length)
+    return moving_mean(values * weights, length, -1) / moving_mean(weights, length)
 
 
 def moving_rms(values: Array, length: float) -> Array:
     """Of all columns together. Summed afresh at each step, so that a huge value leaves no trace."""
-    power = (values**2).reshape(len(values), -1).sum(axis=1)
+    rows = values.reshape(len(values), -1)
+    power = np.einsum("ij,ij->i", rows, rows)
     return np.sqrt(ndimage.correlate1d(power, np.full(int(length), 1 / int(length)), mode="reflect"))
 
 
@@ -49,5 +50,9 @@ def windows(values: Array, length: int, hop: int, count: int) -> Array:
     """`count` windows centred on the middle of each hop, zero outside the signal, along a new last axis."""
     before = (length - hop) // 2
     after = max(0, (count - 1) * hop + length - before - len(values))
-    padded = np.pad(values, [(before, after)] + [(0, 0)] * (values.ndim - 1))
-    return np.lib.stride_tricks.sliding_window_view(padded, length, axis=0)[::hop][:count]
+    padded = np.zeros((before + len(values) + after, *values.shape[1:]), values.dtype, order="F")
+    padded[before : before + len(values)] = values
+    strides = (hop * padded.strides[0], *padded.strides[1:], padded.strides[0])
+    return np.lib.stride_tricks.as_strided(
+        padded, (count, *values.shape[1:], length), strides, writeable=False
+    )

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rrcore.auto.beats import Beats
-from rrcore.auto.features import WINDOW_S, WINDOWS
 from rrcore.auto.series import FS, SOURCE_FS, windows
 from rrcore.auto.sources import CONTEXT, Analysis
+from rrcore.auto.spectra import WINDOW_S, WINDOWS
 from rrcore.reading import Reason
 from rrcore.signals import Array
+from rrcore.stages.windows import mean_known, median_known
 
 # Mean pulse weights: for a window to give a rate, and for a minute's pulses to be above blame.
 USABLE, CLEAN = 0.2, 0.75
@@ -24,7 +25,10 @@ MOVING_G = 0.03
 VIGOROUS_G = 0.3
 # Changes from one interval to the next, as a share of it.
 IRREGULAR = 0.12
-COUNTABLE_S = 33
+# A pulse rate needs flawless weights and no interval as long as a missed beat, or else enough seconds of
+# intervals that are sound and near the usual one.
+FLAWLESS, MISSED_BEAT, COUNTABLE_S, SOUND, NEAR_USUAL = 0.95, 1.75, 33, 0.5, 0.3
+FEWEST_INTERVALS = 20
 FASTEST_PULSE = 210
 # The share of a wave's power beyond its fundamental. Under this it is a plain sine, which no pulse is.
 RIPPLE_OVERTONES = 0.03
@@ -100,20 +104,18 @@ def _clockwork(analysis: Analysis, minutes: int) -> Array:
 
 def _pulse_rates(beats: Beats | None, minutes: int) -> Array:
     """From all intervals if every pulse is clean, or else from the clean and even ones if they suffice."""
-    rates = np.full(minutes, np.nan)
     if beats is None:
-        return rates
-    intervals = np.diff(beats.time) / FS
-    weights = np.minimum(beats.weight[1:], beats.weight[:-1])
+        return np.full(minutes, np.nan)
     edges = np.searchsorted(beats.time[1:], np.arange(minutes + 1) * 60 * FS)
-    for minute in np.flatnonzero(np.diff(edges) >= 20):
-        interval, weight = (each[edges[minute] : edges[minute + 1]] for each in (intervals, weights))
-        usual = np.median(interval)
-        if weight.mean() >= 0.95 and interval.max() < 1.75 * usual:
-            rates[minute] = 60 / interval.mean()
-            continue
-        steady = np.abs(np.diff(interval, prepend=usual)) < IRREGULAR * usual
-        sound = (weight > 0.5) & (np.abs(interval / usual - 1) < 0.3)
-        if interval[sound & steady].sum() >= COUNTABLE_S:
-            rates[minute] = 60 / interval[sound].mean()
-    return rates
+    counts = np.diff(edges)
+    own = np.arange(max(counts.max(), 1)) < counts[:, None]
+    interval, weight = np.full((2, *own.shape), np.nan)
+    interval[own] = np.diff(beats.time)[edges[0] : edges[-1]] / FS
+    weight[own] = np.minimum(beats.weight[1:], beats.weight[:-1])[edges[0] : edges[-1]]
+    usual = median_known(interval)[:, None]
+    whole = (mean_known(weight) >= FLAWLESS) & ~(interval >= MISSED_BEAT * usual).any(axis=1)
+    steady = np.abs(np.diff(interval, prepend=usual)) < IRREGULAR * usual
+    sound = (weight > SOUND) & (np.abs(interval / usual - 1) < NEAR_USUAL)
+    enough = whole | (np.where(sound & steady, interval, 0).sum(axis=1) >= COUNTABLE_S)
+    counted = (whole[:, None] | sound) & (enough & (counts >= FEWEST_INTERVALS))[:, None]
+    return 60 / mean_known(np.where(counted, interval, np.nan))

@@ -3,4 +3,4 @@
 from rrcore.auto.estimator import run
 from rrcore.methods import Method
 
-METHODS = (Method("auto", "2", "Learned fusion of thirteen sources, with tracking. The default", run),)
+METHODS = (Method("auto", "3", "Learned fusion of thirteen sources, with tracking. The default", run),)

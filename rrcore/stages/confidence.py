@@ -9,6 +9,7 @@ from scipy import special
 
 from rrcore.reading import TOLERANCE, TRUSTED
 from rrcore.signals import Array
+from rrcore.stages.motion import STILL_G
 
 # The log-odds are linear in agreement within each of this many equal spans.
 SPANS = 5
@@ -22,6 +23,7 @@ class Calibration:
         weights: One for each column of `terms`.
         widening, narrowing: How fast the interval grows below a confidence of 0.8, and shrinks above it.
         smooth: The agreement is already a probability, so one weight on its log-odds replaces the spans.
+        movement: What the log-odds lose for each unit of `restlessness`.
     """
 
     bias: float
@@ -29,9 +31,11 @@ class Calibration:
     widening: float
     narrowing: float
     smooth: bool = False
+    movement: float = 0.0
 
-    def confidence(self, agreement: Array, csr: Array) -> Array:
-        return special.expit(self.bias + terms(agreement, csr, self.smooth) @ self.weights)
+    def confidence(self, agreement: Array, csr: Array, motion: Array | float = 0.0) -> Array:
+        odds = self.bias + terms(agreement, csr, self.smooth) @ self.weights
+        return special.expit(odds - self.movement * restlessness(motion))
 
     def half_width(self, confidence: Array) -> Array:
         """Half the 80% interval. At a confidence of 0.8 it is 2/min by definition."""
@@ -48,6 +52,11 @@ def terms(agreement: Array, csr: Array, smooth: bool) -> Array:
     else:
         rising = np.clip(share * SPANS - np.arange(SPANS), 0, 1)
     return np.concatenate([rising, np.asarray(csr)[..., None]], axis=-1)
+
+
+def restlessness(motion: Array | float) -> Array:
+    """From a minute's acceleration in g, or NaN. People who move also talk and breathe unevenly."""
+    return np.log1p(np.nan_to_num(motion) / STILL_G)
 
 
 def doubt(confidence: Array) -> Array:

@@ -13,10 +13,9 @@ from joblib import Parallel, delayed
 
 from rrcore.auto.estimator import CALIBRATION_FILE
 from rrcore.auto.network import WEIGHTS_FILE, Weights
-from rrcore.signals import Signals
 from training import calibration, labelled, scores
-from training.auto import corpus, fitting, self_labelled, validation
-from training.auto.sensors import Disturbance
+from training.auto import corpus, fitting, model_labelled, sensors, validation
+from training.auto.sensors import Bank
 
 
 def main() -> None:
@@ -26,11 +25,20 @@ def main() -> None:
     folds = sorted(set(fold_of.values()))
     if len(folds) < 2:
         raise SystemExit(f"Calibration needs at least two {options.hold_out}, and two folds.")
-    wrists = corpus.wrists(options.unlabelled) if options.unlabelled else []
-    bank = corpus.disturbances(wrists)
+    unlabelled = labelled.load_any(options.unlabelled) if options.unlabelled else []
+    fold_of = validation.folds(unlabelled, len(folds), by_dataset=False) | fold_of
+    wrists = [model_labelled.prepare(each) for each in unlabelled]
+    bank = sensors.collect([each.analysis for each in wrists])
     pools = corpus.build(recordings, bank, options.size, options.seed, options.jobs)
     pairs = Parallel(options.jobs)(
-        delayed(_pair)(_without(pools, fold_of, fold), wrists, bank, options, fold) for fold in folds
+        delayed(_pair)(
+            _without(pools, fold_of, fold),
+            [each for each in wrists if fold_of[each.recording.subject] != fold],
+            bank,
+            options,
+            fold,
+        )
+        for fold in folds
     )
     options.out.mkdir(parents=True, exist_ok=True)
     layers = {name: np.stack([each[name] for pair in pairs for each in pair]) for name in pairs[0][0]}
@@ -43,21 +51,22 @@ def main() -> None:
 
 def _pair(
     pools: corpus.Pools,
-    wrists: Sequence[Signals],
-    bank: list[Disturbance],
+    wrists: Sequence[model_labelled.Wrist],
+    bank: Bank,
     options: argparse.Namespace,
     fold: int,
 ) -> list[Weights]:
     """The second network also learns from what the first makes of the unlabelled wrists."""
     seed, line = options.seed * 1000 + fold, fold % options.jobs
     first = fitting.fit(pools, options.steps, seed, line)
-    more = self_labelled.build(np.random.default_rng(seed), wrists, first, bank)
+    more = model_labelled.build(np.random.default_rng(seed), wrists, first, bank)
     return [first, fitting.fit(pools | more, options.steps, seed + 500, line)]
 
 
 def _without(pools: corpus.Pools, fold_of: dict[str, int], fold: int) -> corpus.Pools:
     return {
-        kind: [each for each in pool if fold_of.get(each.subject) != fold] for kind, pool in pools.items()
+        kind: [each for each in pool if fold_of.get(each.person.subject) != fold]
+        for kind, pool in pools.items()
     }
 
 

@@ -1,10 +1,12 @@
 """Stretches of minutes with their true rates, ready for the network."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from rrcore.auto.features import MINUTE, RATES, features
+from rrcore.auto.features import features
+from rrcore.auto.spectra import MINUTE, RATES
 from rrcore.signals import Array
 
 NO_BREATHING = 0.0
@@ -13,19 +15,27 @@ NO_BREATHING = 0.0
 _LOG_RATES = np.log(RATES)
 
 
+class Person(NamedTuple):
+    dataset: str
+    subject: str
+
+
+SIMULATED = Person("simulated", "simulated")
+
+
 @dataclass(frozen=True, eq=False)
 class Example:
     """`targets` is a distribution over RATES per minute, and all zeros where the truth is unknown."""
 
-    subject: str
+    person: Person
     spectra: Array
     summary: Array
     targets: Array
 
 
-def example(subject: str, sources: Array, context: Array, targets: Array) -> Example:
+def example(person: Person, sources: Array, context: Array, targets: Array) -> Example:
     seen = features(sources, context, min(len(targets), len(sources) // MINUTE))
-    return Example(subject, seen.spectra.astype(np.float16), seen.summary, targets[: len(seen.summary)])
+    return Example(person, seen.spectra.astype(np.float16), seen.summary, targets[: len(seen.summary)])
 
 
 def targets(rates: Array, spread: float = 0.3) -> Array:

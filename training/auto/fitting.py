@@ -1,8 +1,10 @@
 """Trains one network on a mixture of examples."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 import torch
 from tqdm import tqdm
 
@@ -14,12 +16,12 @@ from training.auto.sensors import Random
 # Relative shares of the batches. A kind with no examples is left out.
 MIXTURE = {
     "wrist": 0.14,
-    "wrist, retimed": 0.17,
-    "finger": 0.1,
-    "finger, retimed": 0.14,
-    "simulated": 0.45,
-    "self-labelled": 0.05,
-    "self-labelled, retimed": 0.12,
+    "wrist, retimed": 0.2,
+    "finger": 0.12,
+    "finger, retimed": 0.16,
+    "simulated": 0.46,
+    "model-labelled": 0.06,
+    "model-labelled, varied": 0.12,
 }
 BATCH, MINUTES = 12, 6
 LEARNING_RATE = 4e-3
@@ -56,22 +58,26 @@ def fit(pools: Mapping[str, Sequence[Example]], steps: int, seed: int, position:
 
 def _batches(rng: Random, pools: Mapping[str, Sequence[Example]]) -> Iterator[list[torch.Tensor]]:
     """Runs of MINUTES around labelled minutes: spectra, summary, which minutes exist, and targets."""
-    labelled = {
-        kind: [
-            (each, int(minute)) for each in examples for minute in np.flatnonzero(each.targets.any(axis=1))
-        ]
-        for kind, examples in pools.items()
-    }
-    kinds = [kind for kind in MIXTURE if labelled.get(kind)]
-    shares = np.array([MIXTURE[kind] for kind in kinds])
+    labelled = defaultdict(list)
+    for kind in MIXTURE:
+        for each in pools.get(kind, ()):
+            minutes = np.flatnonzero(each.targets.any(axis=1)).tolist()
+            labelled[kind, each.person.dataset] += [(each, minute) for minute in minutes]
+    groups = [group for group, minutes in labelled.items() if minutes]
+    # By the root of its size, so that a large data set does not drown a small one.
+    sizes = pd.Series({group: len(labelled[group]) ** 0.5 for group in groups})
+    shares = (sizes / sizes.groupby(level=0).transform("sum")).to_numpy() * [
+        MIXTURE[kind] for kind, _ in groups
+    ]
     while True:
         rows = []
-        for kind in rng.choice(kinds, BATCH, p=shares / shares.sum()):
-            each, minute = labelled[kind][rng.integers(len(labelled[kind]))]
+        for number in rng.choice(len(groups), BATCH, p=shares / shares.sum()):
+            choices = labelled[groups[number]]
+            each, minute = choices[rng.integers(len(choices))]
             start = int(np.clip(minute - rng.integers(MINUTES), 0, max(0, len(each.summary) - MINUTES)))
             parts = (each.spectra, each.summary, np.ones(len(each.summary)), each.targets)
             rows.append([_filled(part[start : start + MINUTES]) for part in parts])
-        yield [torch.from_numpy(np.stack(column)).float() for column in zip(*rows, strict=True)]
+        yield [torch.from_numpy(np.stack(column, dtype=np.float32)) for column in zip(*rows, strict=True)]
 
 
 def _filled(run: np.ndarray) -> np.ndarray:

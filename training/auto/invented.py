@@ -9,14 +9,14 @@ from rrcore.auto.series import FS, band, moving_mean
 from rrcore.auto.sources import analyse
 from rrcore.physiology import SLOW_FS, Body, wander
 from rrcore.signals import Array, Signals
-from training.auto import sensors
-from training.auto.examples import NO_BREATHING, Example, example, targets
-from training.auto.sensors import Disturbance, Random, log_uniform
+from training.auto import breaths, sensors
+from training.auto.examples import NO_BREATHING, SIMULATED, Example, example, targets
+from training.auto.sensors import Bank, Random, log_uniform
 
 _SLOW_MINUTE = int(60 * SLOW_FS)
 
 
-def invent(rng: Random, bank: list[Disturbance]) -> Example:
+def invent(rng: Random, bank: Bank) -> Example:
     """A recording is either ideal, as a test bench would make it, or lifelike."""
     minutes = int(rng.choice([1, 2, 3, 3, 4, 5, 6, 6, 6, 6]))
     ideal = rng.random() < 0.5
@@ -25,15 +25,18 @@ def invent(rng: Random, bank: list[Disturbance]) -> Example:
     ppg, rates, chest = _wearer(rng, t, minutes, ideal)
     breathing_tilt = rng.random() < (0.1 if ideal else 0.35)
     movement = np.outer(chest, rng.normal(size=3)) * log_uniform(rng, 0.0005, 0.01) * breathing_tilt
-    if not ideal and rng.random() < 0.08:
-        ppg = _wobbling(rng, t, ppg)
+    if not ideal and rng.random() < 0.1:
+        ppg = sensors.wobbling(rng, ppg)
     if swinging := rng.random() < 0.2:
         ppg, movement = _swinging(rng, t, ppg, movement)
     if not ideal:
         ppg = sensors.noisy(rng, ppg, log_uniform(rng, 0.005, 0.15))
-        ppg = sensors.filtered(rng, ppg) if rng.random() < 0.5 else ppg
-        if bank and rng.random() < 0.6:
-            ppg, moved = sensors.disturbed(rng, ppg, bank)
+        if (sensor := rng.random()) < 0.4:
+            ppg = sensors.filtered(rng, ppg)
+        elif sensor < 0.7:
+            ppg = sensors.wandering(rng, ppg, bank.baselines)
+        if bank.disturbances and rng.random() < 0.6:
+            ppg, moved = sensors.disturbed(rng, ppg, bank.disturbances)
             movement = movement + moved
     if rng.random() < 0.85:
         ppg = ppg + log_uniform(rng, 0.002, 0.1) * rng.normal(size=len(t))
@@ -43,54 +46,35 @@ def invent(rng: Random, bank: list[Disturbance]) -> Example:
     # Without an accelerometer, nothing tells a swing from a breath.
     has_acc = swinging or rng.random() < 0.45
     analysis = analyse(Signals(ppg, fs, acc if has_acc else None, fs))
-    return example("simulated", analysis.sources, analysis.context, targets(rates))
+    return example(SIMULATED, analysis.sources, analysis.context, targets(rates))
 
 
 def _wearer(rng: Random, t: Array, minutes: int, ideal: bool) -> tuple[Array, Array, Array]:
     """The PPG, each minute's true rate, and the chest's movement."""
     slow_t = np.arange(minutes * _SLOW_MINUTE + int(2 * SLOW_FS)) / SLOW_FS
-    rr = _course(rng, slow_t, ideal)
-    lowest = max(42, (2.05 if rng.random() < 0.95 else 1.5) * rr.max())
-    usual = rng.uniform(55, 105) if rng.random() < 0.5 else log_uniform(rng, 42, 170)
-    level = usual if usual > lowest else lowest * rng.uniform(1, 1.5)
+    body, kind = _body(rng, ideal), rng.random()
+    breathing = breaths.invent(rng, slow_t, body, ideal)
+    if rng.random() < 0.09 and breathing.fastest > 22:
+        # Faster than half the pulse. Only the baseline and the arm can show that.
+        level = max(40, breathing.fastest * rng.uniform(1.15, 2))
+        body = replace(body, bw=body.bw or (rng.random() < 0.85) * log_uniform(rng, 0.04, 0.6))
+    else:
+        lowest = max(40, 2.05 * breathing.fastest)
+        usual = rng.uniform(50, 105) if rng.random() < 0.5 else log_uniform(rng, 40, 170)
+        level = usual if usual > lowest else lowest * rng.uniform(1, 1.5)
     level = round(level / 5 + 0.5) * 5 if rng.random() < 0.5 else level
-    pulse = min(level, 180) * np.exp((0 if ideal else 0.03) * wander(rng, len(rr), 0, 0.005))
-    body = _body(rng, ideal)
-    phase = physiology.breath_phase(rng, rr, body)
-    rates = np.diff(phase[::_SLOW_MINUTE]) / (2 * np.pi)
+    pulse = min(level, 180) * np.exp((0 if ideal else 0.03) * wander(rng, len(slow_t), 0, 0.005))
     draw = _textbook_wave if ideal and rng.random() < 0.65 else physiology.pulse_wave
-    breathless = replace(body, am=0, bw=0, fm=0)
-    chest = np.interp(t, slow_t, physiology.breath_wave(phase, body, rng.uniform(0, 6)))
-    seed, kind = rng.integers(2**32), rng.random()
-    if kind < 0.2:
-        ppg = draw(np.random.default_rng(seed), t, phase, pulse, breathless)
-        return ppg + (kind < 0.05) * _steps(rng, t), rates * NO_BREATHING, chest * 0
-    ppg = draw(np.random.default_rng(seed), t, phase, pulse, body)
-    if kind < 0.27:
-        held = _some_minutes(rng, minutes)
-        during = held[(t // 60).astype(int)]
-        ppg = np.where(during, draw(np.random.default_rng(seed), t, phase, pulse, breathless), ppg)
-        return ppg, np.where(held, NO_BREATHING, rates), chest * ~during
-    return ppg, rates, chest
-
-
-def _course(rng: Random, t: Array, ideal: bool) -> Array:
-    def level() -> float:
-        return log_uniform(rng, 4.5, 52) if rng.random() < 0.55 else rng.uniform(9, 42)
-
-    rr, kind = np.full(len(t), level()), rng.random()
-    if kind < 0.25:
-        change_s = rng.uniform(0, t[-1])
-        rr[t >= (round(change_s / 60) * 60 if rng.random() < 0.6 else change_s)] = level()
-    elif kind < 0.33:
-        rr = np.array([level() for _ in range(20)])[(t // rng.uniform(45, 120)).astype(int)]
-    elif kind < 0.45:
-        rr *= np.exp(rng.normal(0, 0.07) * t / 60)
-    return (rr * np.exp((0 if ideal else rng.uniform(0, 0.08)) * wander(rng, len(t), 0, 0.006))).clip(3.5, 58)
+    if kind < 0.18:
+        ppg = draw(rng, t, breathing.phase, pulse, body, 0.0)
+        return ppg + (kind < 0.05) * _steps(rng, t), breathing.rates * NO_BREATHING, t * 0
+    chest = breathing.effort * physiology.breath_wave(breathing.phase, body, rng.uniform(0, 6))
+    ppg = draw(rng, t, breathing.phase, pulse, body, breathing.effort)
+    return ppg, breathing.rates, np.interp(t, slow_t, chest)
 
 
 def _body(rng: Random, ideal: bool) -> Body:
-    present = rng.random(3) < rng.choice([0, 0.7, 1] if ideal else [0.4, 0.8, 1])
+    present = rng.random(3) < rng.choice([0, 0, 0.7, 0.7, 1] if ideal else [0.4, 0.8, 1])
     present[rng.integers(3)] = True
     weakest = [0.04, 0.04, 0.015] if ideal else [0.015, 0.015, 0.004]
     am, bw, fm = present * np.exp(rng.uniform(np.log(weakest), np.log([0.35, 0.9, 0.12])))
@@ -116,10 +100,14 @@ def _body(rng: Random, ideal: bool) -> Body:
     )
 
 
-def _textbook_wave(rng: Random, t: Array, phase: Array, pulse: Array, body: Body) -> Array:
+def _textbook_wave(
+    rng: Random, t: Array, phase: Array, pulse: Array, body: Body, effort: Array | float
+) -> Array:
     """One shape repeated along the heart's phase, scaled and shifted sample by sample."""
     slow_t = np.arange(len(phase)) / SLOW_FS
-    am, bw, fm = (np.interp(t, slow_t, physiology.breath_wave(phase, body, lag)) for lag in body.lags)
+    am, bw, fm = (
+        np.interp(t, slow_t, effort * physiology.breath_wave(phase, body, lag)) for lag in body.lags
+    )
     rate = np.interp(t, slow_t, pulse / 60 * np.exp(body.drift * wander(rng, len(phase), 0, 0.05)))
     cycles = np.cumsum(rate * (1 + body.fm * fm)) * t[1]
     ends = np.cumsum(physiology.beat_steps(rng, cycles[-1], body)) - 3
@@ -131,13 +119,6 @@ def _textbook_wave(rng: Random, t: Array, phase: Array, pulse: Array, body: Body
         shape = np.exp(-0.5 * ((within - rng.uniform(0.15, 0.3)) / rng.uniform(0.05, 0.11)) ** 2)
         shape += body.reflection * 0.8 * np.exp(-0.5 * ((within - rng.uniform(0.45, 0.62)) / 0.11) ** 2)
     return shape * (1 + body.am * am) + body.bw * bw
-
-
-def _wobbling(rng: Random, t: Array, ppg: Array) -> Array:
-    """A second rhythm in the timing and the gain, as a monitor's own sampling can add."""
-    phase = 2 * np.pi * log_uniform(rng, 6, 45) / 60 * t
-    late = np.interp(t + log_uniform(rng, 0.002, 0.02) * np.sin(phase), t, ppg)
-    return late * (1 + rng.uniform(0, 0.06) * np.sin(phase + rng.uniform(0, 6)))
 
 
 def _swinging(rng: Random, t: Array, ppg: Array, movement: Array) -> tuple[Array, Array]:
@@ -165,7 +146,7 @@ def _faulty(rng: Random, t: Array, ppg: Array, rates: Array) -> tuple[Array, Arr
     lost = _some_minutes(rng, len(rates)) if rng.random() < 0.55 else np.ones(len(rates), dtype=bool)
     white = rng.normal(size=len(t))
     other = sensors.noisy(rng, white * log_uniform(rng, 0.02, 2), 1, fs) if rng.random() < 0.7 else white
-    if rng.random() < 0.3:
+    if rng.random() < 0.4:
         low = log_uniform(rng, 0.08, 1.5)
         other = band(white, low, low * log_uniform(rng, 1.6, 6), fs, order=4)
         other /= other.std()

@@ -14,31 +14,31 @@ class Block(nn.Module):
     def __init__(self, reach: int) -> None:
         super().__init__()
         self.reach = reach
-        self.near = nn.Linear(3 * WIDTH, WIDTH)
-        self.whole = nn.Linear(WIDTH, WIDTH, bias=False)
-        self.out = nn.Linear(WIDTH, WIDTH)
+        self.near = nn.Parameter(torch.empty(3, WIDTH, WIDTH).uniform_(-1, 1) / (3 * WIDTH) ** 0.5)
+        self.whole = nn.Linear(WIDTH, WIDTH)
+        self.out = nn.Linear(WIDTH, WIDTH, bias=False)
         nn.init.normal_(self.out.weight, std=0.05)
 
     def forward(self, x: Tensor, present: Tensor) -> Tensor:
-        kernel = self.near.weight.view(WIDTH, 3, WIDTH).transpose(1, 2)
+        kernel = self.near.permute(1, 2, 0)
         if self.reach:
             kernel, spacing, seen = kernel[:, :, None], (0, self.reach), x
         else:
             kernel, spacing, seen = kernel[..., None], (1, 0), x * present
         dilation = (1, max(self.reach, 1))
-        near = nn.functional.conv2d(seen.permute(0, 3, 1, 2), kernel, self.near.bias, 1, spacing, dilation)
+        near = nn.functional.conv2d(seen.permute(0, 3, 1, 2), kernel, None, 1, spacing, dilation)
         whole = self.whole(x.mean(dim=2, keepdim=True))
-        return x + self.out(torch.relu(near.permute(0, 2, 3, 1) + whole))
+        return x + self.out(torch.relu_(near.permute(0, 2, 3, 1) + whole))
 
 
 class Fusion(nn.Module):
     def __init__(self, channels: int, numbers: int) -> None:
         super().__init__()
-        self.spectra = nn.Linear(channels, WIDTH)
+        self.spectra = nn.Linear(channels, WIDTH, bias=False)
         self.summary = nn.Linear(numbers, WIDTH)
         self.blocks = nn.ModuleList(Block(reach) for reach in (*WITHIN_MINUTE, *ACROSS_MINUTES))
-        self.alone = nn.Linear(WIDTH, 1)
-        self.head = nn.Linear(WIDTH, 1)
+        self.alone = nn.Linear(WIDTH, 1, bias=False)
+        self.head = nn.Linear(WIDTH, 1, bias=False)
 
     def forward(self, spectra: Tensor, summary: Tensor, present: Tensor) -> tuple[Tensor, Tensor]:
         """Log-probabilities of shape (batch, minutes, rates): before tracking, and after it."""

@@ -11,56 +11,85 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 from rrcore import physiology
-from rrcore.auto.features import MINUTE
 from rrcore.auto.series import FS, SOURCE_FS
-from rrcore.auto.sources import CONTEXT, PULSE_CONTEXT, PULSE_SOURCES, SOURCES, Analysis, analyse
+from rrcore.auto.sources import (
+    CONTEXT,
+    PULSE_CONTEXT,
+    PULSE_SOURCES,
+    SOURCES,
+    Analysis,
+    analyse,
+)
+from rrcore.auto.spectra import MINUTE
 from rrcore.signals import Array, Signals
 from training.auto import sensors
-from training.auto.examples import Example, example, targets
-from training.auto.sensors import Disturbance, Random, log_uniform
+from training.auto.examples import Example, Person, example, targets
+from training.auto.sensors import Bank, Random, log_uniform
 from training.labelled import REFERENCE_HOP_S, Labelled
 
-SPEEDS_PER_SENSOR = 4
+SPEEDS_PER_SENSOR = 3
+FASTEST_PULSE = 175
 _PULSES = slice(0, len(PULSE_SOURCES))
 _TILTS = slice(len(PULSE_SOURCES), None)
-_PULSE_RATE, _WEIGHT, _INTERVAL = CONTEXT.index("pulse"), CONTEXT.index("weight"), SOURCES.index("interval")
+_PULSE_RATE, _WEIGHT, _BETWEEN = map(CONTEXT.index, ("pulse", "weight", "between"))
+_INTERVAL = SOURCES.index("interval")
 
 
 def variations(
-    rng: Random, recording: Labelled, analysis: Analysis, bank: list[Disturbance], sensor_count: int
+    rng: Random, recording: Labelled, analysis: Analysis, bank: Bank, sensor_count: int
 ) -> Iterator[tuple[bool, Example]]:
     """Examples at several speeds through several sensors, each with whether it runs at its own speed."""
     if analysis.beats is None:
         return
     # Wrist references are the least exact, and a network that fits them closely gives too narrow an interval.
     spread = 0.4 if recording.signals.acc is None else 0.7
+    person = Person(recording.dataset, recording.subject)
     for number in range(sensor_count):
-        seen = analysis if number % 2 == 0 else analyse(_through_another_sensor(rng, analysis, bank))
+        tempo, seen = 1.0, analysis
+        if number % 3 == 1:
+            seen = analyse(_through_another_sensor(rng, analysis, bank))
+        elif number % 3 == 2:
+            tempo = rng.uniform(
+                1.1, np.clip(FASTEST_PULSE / np.median(analysis.context[:, _PULSE_RATE]), 1.1, 2)
+            )
+            seen = analyse(_hurried(analysis, tempo))
         for turn in range(SPEEDS_PER_SENSOR):
-            natural = turn == 0
-            speed = log_uniform(rng, 0.92, 1.08) if natural else _speed(rng, recording.reference)
+            own_heart = turn == 0
+            speed = tempo * log_uniform(rng, 0.92, 1.08) if own_heart else _speed(rng, recording.reference)
             offset_s = rng.uniform(0, 50)
-            times_s = np.arange(offset_s, len(seen.sources) / SOURCE_FS, speed / SOURCE_FS)
+            times_s = np.arange(offset_s / tempo, len(seen.sources) / SOURCE_FS, speed / tempo / SOURCE_FS)
             rates = _true_rates(recording.reference, offset_s, speed, len(times_s) // MINUTE)
             if not np.isfinite(rates).any():
                 continue
             sources, context = _played(rng, seen, times_s)
-            if not natural:
-                _give_another_heart(rng, sources, context, speed, np.nanpercentile(rates, 90))
-            yield natural, example(recording.subject, sources, context, targets(rates, spread))
+            if not own_heart:
+                _give_another_heart(rng, sources, context, speed / tempo, np.nanpercentile(rates, 90))
+            yield own_heart and tempo == 1, example(person, sources, context, targets(rates, spread))
 
 
-def _through_another_sensor(rng: Random, analysis: Analysis, bank: list[Disturbance]) -> Signals:
+def _through_another_sensor(rng: Random, analysis: Analysis, bank: Bank) -> Signals:
     assert analysis.beats is not None
     ppg, acc = analysis.conditioned.ppg / np.median(analysis.beats.usual_size), analysis.conditioned.acc
-    if rng.random() < 0.7:
+    finger, sensor = acc is None, rng.random()
+    if finger and rng.random() < 0.3:
+        ppg = sensors.wobbling(rng, ppg)
+    if rng.random() < 0.6:
         ppg = sensors.noisy(rng, ppg, log_uniform(rng, 0.01, 0.15))
-    if rng.random() < (0.6 if acc is None else 0.3):
+    if sensor < (0.45 if finger else 0.2):
         ppg = sensors.filtered(rng, ppg)
-    if bank and rng.random() < (0.5 if acc is None else 0.2):
-        ppg, movement = sensors.disturbed(rng, ppg, bank)
+    elif sensor < 0.75:
+        if not finger and sensors.raw_baseline(analysis) is None and rng.random() < 0.6:
+            ppg = sensors.unfiltered(rng, ppg)
+        ppg = sensors.wandering(rng, ppg, bank.baselines)
+    if bank.disturbances and rng.random() < (0.45 if finger else 0.2):
+        ppg, movement = sensors.disturbed(rng, ppg, bank.disturbances)
         acc = sensors.accelerometer(rng, movement) if acc is None else acc + movement
     return Signals(ppg, FS, acc, FS)
+
+
+def _hurried(analysis: Analysis, tempo: float) -> Signals:
+    """The signal itself played faster, so that pulses are found in a racing heart, as in a sick patient's."""
+    return Signals(analysis.conditioned.ppg, FS * tempo, analysis.conditioned.acc, FS * tempo)
 
 
 def _speed(rng: Random, reference: Array) -> float:
@@ -81,6 +110,7 @@ def _played(rng: Random, analysis: Analysis, times_s: Array) -> tuple[Array, Arr
     index = times_s * SOURCE_FS
     sources = np.column_stack([np.interp(index, np.arange(len(each)), each) for each in analysis.sources.T])
     context = analysis.context[index.astype(int)]
+    context[:, _BETWEEN] = np.interp(index, np.arange(len(analysis.context)), analysis.context[:, _BETWEEN])
     sources[:, _TILTS] = Rotation.random(rng=rng).apply(sources[:, _TILTS])
     if rng.random() < 0.15:
         sources[:, _TILTS], context[:, len(PULSE_CONTEXT) :] = 0, 0
@@ -93,7 +123,9 @@ def _give_another_heart(rng: Random, sources: Array, context: Array, speed: floa
     Playing also moved the blood-pressure waves from 6/min, so new ones are put there.
     """
     n, usual = len(sources), np.median(context[:, _PULSE_RATE])
-    pulse = np.clip(usual * speed ** rng.uniform(0, 1) * log_uniform(rng, 0.85, 1.25), 2.2 * top_rate, 170)
+    pulse = np.clip(usual * speed ** rng.uniform(0, 1) * log_uniform(rng, 0.8, 1.3), 2.2 * top_rate, 170)
+    if rng.random() < 0.06 and top_rate > 25:
+        pulse = top_rate * rng.uniform(1.3, 2.1)
     context[:, _PULSE_RATE] *= max(pulse, 45) / usual
     beats = np.arange(0, n, 60 * SOURCE_FS / max(pulse, 45))
     spread = sources[:, _PULSES].std(axis=0)

@@ -1,6 +1,7 @@
 """Splits recordings into folds, and reads each with the networks that never saw it."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -8,11 +9,13 @@ from rrcore.auto import estimator, network
 from rrcore.signals import Array
 from rrcore.stages.confidence import Calibration
 from training import calibration, scores
-from training.auto.corpus import whole
-from training.labelled import REFERENCE_HOP_S, Labelled
+from training.labelled import REFERENCE_HOP_S, Labelled, whole
 
 # Minutes that start at each of these seconds give calibration three times the cases.
 _OFFSETS_S = (0, 20, 40)
+# The curve is fitted to pairs of networks. The mean of all eight is no less right, but flatter: on the
+# unlabelled wrists its agreement is lower by about this much in log-odds.
+_FLATTER = 0.1
 _UNCALIBRATED = Calibration(0, (1, 0), 0, 0, smooth=True)
 
 
@@ -25,11 +28,19 @@ def folds(recordings: Sequence[Labelled], count: int, by_dataset: bool) -> dict[
     return {subject: number % count for number, (_, subject) in enumerate(pairs)}
 
 
+def unseen_by(
+    recordings: Sequence[Labelled], networks: Sequence[network.Weights]
+) -> dict[str, Sequence[network.Weights]]:
+    """For each training subject, the two networks that were trained without their fold."""
+    fold_of = folds(recordings, len(networks) // 2, by_dataset=False)
+    return {subject: networks[2 * fold : 2 * fold + 2] for subject, fold in fold_of.items()}
+
+
 def calibrate(
-    recordings: Sequence[Labelled], unseen_by: Mapping[str, Sequence[network.Weights]]
+    recordings: Sequence[Labelled], networks_for: Mapping[str, Sequence[network.Weights]]
 ) -> tuple[Calibration, list[pd.DataFrame]]:
-    """The confidence curve that fits the held-out minutes, and those minutes as read with it."""
-    cases = list(_held_out(recordings, unseen_by))
+    """The confidence curve for all the networks together, and the held-out minutes as two read them."""
+    cases = list(_held_out(recordings, networks_for))
 
     def read(curve: Calibration) -> list[pd.DataFrame]:
         return [
@@ -38,13 +49,13 @@ def calibrate(
         ]
 
     answered = pd.concat(read(_UNCALIBRATED)).dropna(subset="rr")
-    agreement, csr, rr, truth = answered[["agreement", "csr", "rr", "truth"]].to_numpy().T
-    curve = calibration.fit(agreement, csr, rr - truth, smooth=True)
-    return curve, read(curve)
+    agreement, csr, motion, rr, truth = answered[["agreement", "csr", "motion", "rr", "truth"]].to_numpy().T
+    curve = calibration.fit(agreement, csr, rr - truth, smooth=True, motion=motion)
+    return replace(curve, bias=round(curve.bias + _FLATTER * curve.weights[0], 4)), read(curve)
 
 
 def _held_out(
-    recordings: Sequence[Labelled], unseen_by: Mapping[str, Sequence[network.Weights]]
+    recordings: Sequence[Labelled], networks_for: Mapping[str, Sequence[network.Weights]]
 ) -> Iterator[tuple[Labelled, estimator.Evidence, Array, Array]]:
     for recording in recordings:
         for offset_s in _OFFSETS_S:
@@ -52,4 +63,4 @@ def _held_out(
             if signals.minutes:
                 evidence = estimator.gather(signals)
                 truths = recording.reference[offset_s // REFERENCE_HOP_S :: 60 // REFERENCE_HOP_S]
-                yield recording, evidence, estimator.weigh(evidence, unseen_by[recording.subject]), truths
+                yield recording, evidence, estimator.weigh(evidence, networks_for[recording.subject]), truths

@@ -13,7 +13,7 @@ from rrcore.signals import Array
 
 MOST_SAMPLES = 4000
 CLEAN_BEAT = 0.5
-RATE_TICKS = [4, 6, 8, 12, 16, 20, 25, 32, 40, 48]
+RATE_TICKS = [4, 6, 8, 12, 16, 20, 25, 32, 40, 50, 64]
 # The viewBox of the drawings in dashboard/minute.html.
 WIDTH, HEIGHT = 240, 32
 

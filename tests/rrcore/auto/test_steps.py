@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from rrcore import simulate
+from rrcore import quantiles, simulate
 from rrcore.auto import distribution, estimator, network
 from rrcore.auto.adaptive_filter import without_motion
 from rrcore.auto.beats import cardiac, find_beats
 from rrcore.auto.conditioning import condition
-from rrcore.auto.features import RATES
 from rrcore.auto.series import FS
+from rrcore.auto.spectra import RATES
 from rrcore.signals import Signals
 from tests.rrcore.auto.bench import breathless, clock, from_intervals
 
@@ -62,7 +62,9 @@ def test_the_adaptive_filter_leaves_a_still_wrist_alone():
 def test_a_distribution_gives_its_median_interval_and_agreement():
     bell = np.exp(-0.5 * ((RATES - 20) / 2) ** 2) * RATES
     found = distribution.summarise((bell / bell.sum())[None])
-    assert (found.rr[0], found.low[0], found.high[0]) == pytest.approx((20, 17.44, 22.56), abs=0.05)
+    assert [quantiles.at(found.quantiles[0], level) for level in (0.5, 0.1, 0.9)] == pytest.approx(
+        (20, 17.44, 22.56), abs=0.05
+    )
     assert found.agreement[0] == pytest.approx(0.683, abs=0.01)
 
 
