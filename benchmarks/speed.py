@@ -18,7 +18,7 @@ import rrcore
 from benchmarks.peers import PEERS
 from rrcore.signals import Signals
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared/data/breathing/unlabelled"
+FOLDER = Path(__file__).resolve().parents[2] / "shared/data/breathing/unlabelled/stress_predict"
 
 
 def main() -> None:
@@ -43,11 +43,14 @@ def main() -> None:
         print(f"| {name} | {cost:.2f} | {costs['NeuroKit2'] / cost:.1f} | {costs['HeartPy'] / cost:.1f} |")
 
     long = joined(paths, 24)
-    print("\n| | 24 h ÷ 2.4 h, CPU time | Peak memory of the process for 24 h, MB |\n|---|--:|--:|")
+    hours = [long.cut(start * 3600, (start + 1) * 3600) for start in range(8)]
+    sevens = [hour.cut(start * 420, (start + 1) * 420) for hour in hours for start in range(8)]
+    print("\n| | 7 min ÷ 1 h, CPU time | 24 h ÷ 2.4 h | Peak MB for 24 h |\n|---|--:|--:|--:|")
     for (name, run), peak in zip(ours.items(), peaks, strict=True):
         tenths = [long.cut(start * 8640, (start + 1) * 8640) for start in range(10)]
         growth = 10 * seconds_per_hour(run, [long]) / seconds_per_hour(run, tenths)
-        print(f"| {name} | {growth:.1f} | {peak:.0f} |")
+        short = 7 / 60 * seconds_per_hour(run, sevens) / seconds_per_hour(run, hours)
+        print(f"| {name} | {short:.3f} | {growth:.1f} | {peak:.0f} |")
 
 
 def load(path: Path) -> Signals:

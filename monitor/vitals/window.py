@@ -1,6 +1,5 @@
 """A machine's last ten minutes as one value, and how far that value can be believed."""
 
-import math
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import cache
@@ -21,9 +20,9 @@ WINDOW = timedelta(minutes=WINDOW_MINUTES)
 CONTEXT_MINUTES = 2 * WINDOW_MINUTES
 # This many trusted minutes in a row in a worse band are the new rate.
 CHANGE_MINUTES = 2
-# The odds that a rate is right fall by this power of the share of its minutes that bear it out, once that
-# is under the second figure. docs/accuracy.md has the fit.
-SUPPORT_POWER, FULL_SUPPORT = 1.5, 0.6
+# The odds that a rate is right fall in step with the share of its minutes that bear it out, once that is
+# under this. docs/accuracy.md has the fit.
+FULL_SUPPORT = 0.6
 # A trusted rate is overtaken when this many of the five minutes after it, or the last five, are far worse.
 OVERTAKING_MINUTES = 3
 # Where the breathing was doubtful, it takes this many minutes to give a pulse, and these give none.
@@ -96,8 +95,7 @@ class Window(NamedTuple):
         support = max(agreeing, 0.5) / self._recorded()
         if support >= FULL_SUPPORT:
             return each
-        discount = math.pow(support / FULL_SUPPORT, SUPPORT_POWER)
-        each = min(each, 0.99)
+        each, discount = min(each, 0.99), support / FULL_SUPPORT
         return each * discount / (1 - each + each * discount)
 
     def is_overtaken(self, rr: int) -> bool:
