@@ -1,7 +1,7 @@
 """The observation chart: a column for each entry, and each value written in the row of its NEWS2 band."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -96,15 +96,15 @@ _SCORES = {title: {label: band.score for label, band in bands.items()} for title
 def chart(patient: Patient, before: datetime | None) -> Chart:
     entries = patient.observations.standing()
     entries = entries.filter(taken_at__lt=before) if before else entries
-    by_people = entries.exclude(origin=Origin.DEVICE).order_by("-taken_at", "-pk")[: COLUMNS + 1]
-    groups = [[entry] for entry in by_people] + _by_hour(
-        list(entries.filter(origin=Origin.DEVICE)[:MOST_FOLDED])
+    by_people = entries.exclude(origin=Origin.DEVICE)[: 2 * COLUMNS]
+    by_devices = list(entries.filter(origin=Origin.DEVICE)[:MOST_FOLDED])
+    # The page holds everything from its edge on, and the next one all that came before.
+    starts = [group[0].taken_at for group in _grouped(by_people, by_devices)[-COLUMNS:]]
+    edge = max(starts[:1] + [one.taken_at for one in by_devices[MOST_FOLDED - 1 :]], default=None)
+    shown = _grouped(
+        *([one for one in some if edge and one.taken_at >= edge] for some in (by_people, by_devices))
     )
-    groups.sort(key=lambda group: group[0].taken_at, reverse=True)
-    # The next page begins before the last one shown, so entries of one moment stay together.
-    edge = groups[:COLUMNS][-1][0].taken_at if groups else None
-    shown = [group for group in groups if edge and group[0].taken_at >= edge]
-    columns = [_column(patient, group) for group in reversed(shown)]
+    columns = [_column(patient, group) for group in shown]
     used = {title for column in columns for title, _ in column.marks}
     titles = list(_TITLES.values())
     scales = [title for title in (_TITLES["spo2"], _SCALE_2) if title in used]
@@ -119,10 +119,11 @@ def chart(patient: Patient, before: datetime | None) -> Chart:
     return Chart(columns, sections, edge is not None and entries.filter(taken_at__lt=edge).exists())
 
 
-def _by_hour(entries: list[Observation]) -> list[list[Observation]]:
-    """Given newest first. Each hour's come oldest first, so that its column is dated by its first."""
-    hours = groupby(entries, lambda entry: entry.taken_at.timestamp() // 3600)
-    return [list(hour)[::-1] for _, hour in hours]
+def _grouped(by_people: Iterable[Observation], by_devices: list[Observation]) -> list[list[Observation]]:
+    """The entries of each column, oldest first: one of a person's, or an hour of a device's."""
+    hours = groupby(reversed(by_devices), lambda entry: entry.taken_at.timestamp() // 3600)
+    groups = [[entry] for entry in by_people] + [list(hour) for _, hour in hours]
+    return sorted(groups, key=lambda group: (group[0].taken_at, group[0].pk))
 
 
 def _column(patient: Patient, entries: list[Observation]) -> Column:

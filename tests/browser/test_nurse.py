@@ -141,7 +141,7 @@ def test_from_the_board_to_one_minute_and_a_full_score(page, start_shift, patien
     expect(panel).to_contain_text("Abnormal: RR sub-score 3")
     assert chart_values(page, "Trusted") == pytest.approx([27] * 7, abs=1.5)
 
-    note = page.get_by_label("Note")
+    note = page.get_by_label("Note", exact=True)
     tab_to(page, note)
     page.keyboard.type("Counted 28, called the doctor")
     page.keyboard.press("Home")

@@ -60,6 +60,14 @@ def test_pages_leave_nothing_out_but_what_was_struck(bedside):
     assert (latest.has_earlier, earlier.has_earlier) == (True, False)
 
 
+def test_a_devices_hour_is_split_where_a_page_ends(bedside):
+    bedside.send_from_phone(spo2=97)
+    for _ in range(COLUMNS):
+        bedside.observe(pulse=70)
+    bedside.send_from_phone(spo2=94)
+    assert marks(bedside.patient) == {"94D": 1}
+
+
 def test_nothing_is_scored_where_news2_does_not_apply(bedside, as_nurse):
     Patient.objects.update(pregnant=True)
     bedside.observe_all()
