@@ -7,8 +7,8 @@ from monitor.alerts.evidence import duration
 from monitor.alerts.rules.kinds import Severity
 from monitor.alerts.triage import Standing, State
 from monitor.vitals import exertion
-from monitor.vitals.latest import DISPUTED
-from monitor.vitals.precedence import Value
+from monitor.vitals.latest import DISPUTED, THIN
+from monitor.vitals.precedence import Origin, Value
 from rrcore import news2
 
 
@@ -37,7 +37,7 @@ def _signs(standing: Standing) -> Iterator[Reason]:
         weight = news2.RED if alert.severity >= Severity.URGENT else 2
         if "paused" in alert.evidence:
             yield Reason("Pauses in breathing", weight)
-        if "about" in alert.evidence:
+        if "about" in alert.evidence and (alert is standing.suspected or not standing.rates_past_limit):
             yield Reason(f"RR about {alert.evidence['lately']}", weight)
     past_limit = standing.rates_past_limit
     if standing.beyond_limits and rate.shown and not rate.recent:
@@ -48,6 +48,8 @@ def _signs(standing: Standing) -> Iterator[Reason]:
     for alert in standing.alerts:
         yield from (Reason(words, news2.RED) for words in alert.evidence.get("warnings", ()))
     for value in dict.fromkeys([*assessment.values, *past_limit, *assessment.lingering]):
+        if standing.suspected and (value.name, value.origin) == ("rr", Origin.WATCH):
+            continue
         if weight := news2.RED if value in past_limit else value.weight or int(value in standing.unusual):
             yield Reason(value.brief + _age(standing, value), weight)
 
@@ -69,7 +71,9 @@ def _remarks(standing: Standing) -> Iterator[str]:
     for dispute in standing.disputes:
         again = "" if assessment.is_recent(dispute) else ": count again"
         yield f"Count {dispute.counted} and {dispute.origin} {dispute.measured} disagree{again}"
-    if assessment.rr.recent and not standing.suspected and assessment.rr.caveat not in ("", DISPUTED):
+    # The board gives a thin rate's confidence, which is enough where the rate is not reassuring anyway.
+    said = ("", DISPUTED, THIN) if assessment.rr.score else ("", DISPUTED)
+    if assessment.rr.recent and not standing.suspected and assessment.rr.caveat not in said:
         yield assessment.rr.caveat
     if standing.awaits_answer:
         yield "An upload waits for an answer"

@@ -29,6 +29,12 @@ def test_the_pages_show_the_likely_rate_and_score_none_of_it(bedside, see, clien
     assert [one["y"] for one in drawn if one.get("name") == "Likely, on a weak signal"] == [[28, 28, None]]
 
 
+@pytest.mark.parametrize(("since", "reason"), [([29], "RR 29"), ([29, Weak(28), Weak(28)], "RR about 28")])
+def test_the_row_names_the_rate_once(bedside, since, reason):
+    bedside.wear([Weak(28)] * 12 + since)
+    assert bedside.reasons == [reason]
+
+
 def test_resolving_it_does_not_make_the_patient_look_well(bedside, nurse):
     bedside.wear([16] * 10 + [Weak(28)] * 12)
     actions.resolve(bedside.alert, nurse, "Seen")
