@@ -293,9 +293,10 @@ def timers(clock: Any) -> bool:
     for number, pk in enumerate(lost):
         stopped = began - 10 * MINUTE * number / len(lost)
         Device.objects.filter(pk=pk).update(sampled_until=stopped, worn_until=stopped)
+    schedule: dict[str, Any] = settings.CELERY_BEAT_SCHEDULE
     tasks = {
         name: (import_string(entry["task"]), entry["schedule"])
-        for name, entry in settings.CELERY_BEAT_SCHEDULE.items()
+        for name, entry in schedule.items()
         if entry["schedule"] <= TICK_S
     }
     times = defaultdict(list)

@@ -1,16 +1,15 @@
 """Tells cheaply that a board would come out just as it did, so that most polls need not draw it.
 
 A board is a function of stored rows and of the minute, because it is drawn as of that minute's end. Its tag
-is a hash of both. Whatever else a board comes to read must be added to `_sources`; a test checks the tables.
+is a hash of both. Whatever else a board comes to read must be added to `_tag`; a test checks the tables.
 """
 
 import hashlib
-from collections.abc import Callable, Sequence
-from datetime import UTC, datetime, timedelta
-from functools import lru_cache, wraps
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from functools import wraps
+from typing import Any
 
-from django.db import connection
 from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpResponse, HttpResponseNotModified
 from django.utils import timezone
@@ -21,6 +20,7 @@ from monitor.live import status
 from monitor.live.models import Device
 from monitor.patients.access import SignedInRequest
 from monitor.patients.audit import is_background
+from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient, Ward
 from monitor.uploads import heartbeat
 from monitor.uploads.models import Heartbeat, Reading, WatchSession
@@ -29,15 +29,7 @@ from monitor.uploads.models import Heartbeat, Reading, WatchSession
 MOST_WARDS = 20
 
 BoardView = Callable[[SignedInRequest, WardChoice, datetime], HttpResponse]
-
-
-class Moments(NamedTuple):
-    shown: datetime
-    day_before: datetime
-    worker_lost: datetime
-
-
-_STAND_INS = Moments._make(datetime(1900, 1, day, tzinfo=UTC) for day in (2, 3, 4))
+Rows = QuerySet[Any, tuple[Any, ...]]
 
 
 def end_of_minute(now: datetime) -> datetime:
@@ -64,58 +56,55 @@ def unless_unchanged(view: BoardView) -> Callable[[SignedInRequest], HttpRespons
     return polled
 
 
-def _sources(wards: Sequence[int], at: Moments) -> list[QuerySet[Any, Any]]:
-    """The revision stands for all readings and observations, and for what is derived from them."""
-    newest = Reading.objects.filter(patient=OuterRef("pk"), time__lte=at.shown).order_by("-time")
-    uploads = WatchSession.objects.filter(patient__ward__in=wards, created_at__gt=at.day_before).filter(
-        Q(status=WatchSession.Status.FAILED) | Q(question__has_key="option") | Q(ended_at__lt=at.day_before)
-    )
-    return [
-        Patient.objects.filter(ward__in=wards).values_list(
-            *_columns(Patient),
-            *_columns(Threshold, "threshold__"),
-            "bed__label",
-            "revision__token",
-            Subquery(newest.values("pk")[:1]),
-        ),
-        Threshold.objects.filter(Q(level=Threshold.Level.SITE) | Q(ward__in=wards)),
-        Alert.objects.unresolved().filter(patient__ward__in=wards),
-        uploads.order_by().values_list("pk", "status", "question", "withdrawn_at"),
-        Heartbeat.objects.filter(seen_at__gte=at.worker_lost).values_list("pk"),
-    ]
-
-
 def _tag(request: SignedInRequest, wards: WardChoice, now: datetime) -> str:
     shown, ids = end_of_minute(now), [ward.pk for ward in wards.shown]
-    at = Moments(shown, shown - timedelta(days=1), now - heartbeat.SILENCE)
-    real = dict(zip(_stand_ins(len(ids)), [*ids, *_adapted(at)], strict=True))
-    *sources, devices = ((sql, [real.get(one, one) for one in given]) for sql, given in _compiled(len(ids)))
     seen: list[Any] = [request.user.pk, request.user.role, request.get_full_path(), shown]
     seen += [[getattr(ward, name) for name in _columns(Ward)] for ward in wards.shown]
-    with connection.cursor() as cursor:
-        for source in sources:
-            cursor.execute(*source)
-            seen.append(sorted(map(repr, cursor.fetchall())))
+    seen += [_patients(shown, *ids), _thresholds(*ids), _alerts(*ids)]
+    seen += [_uploads(shown - timedelta(days=1), *ids), _worker(now - heartbeat.SILENCE)]
     # A device's row changes with every batch, and its state within the minute.
-    for pk, found in sorted(status.best_of(Device.objects.raw(*devices), now).items()):
+    for pk, found in sorted(status.best_of(_devices(*ids), now).items()):
         seen.append((pk, found._replace(signal_at=shown) if found.state == status.State.LIVE else found))
     return hashlib.sha256(repr(seen).encode()).hexdigest()[:32]
 
 
-@lru_cache(MOST_WARDS)
-def _compiled(count: int) -> list[tuple[str, tuple[Any, ...]]]:
-    """Once, since Django takes longer to build these queries than the database does to run them."""
-    wards = _stand_ins(count)[:count]
-    devices = status.streaming().filter(patient__ward__in=wards).order_by("pk")
-    return [source.query.sql_with_params() for source in (*_sources(wards, _STAND_INS), devices)]
+@compiled
+def _patients(shown: datetime, *wards: int) -> Rows:
+    """The revision stands for all readings and observations, and for what is derived from them."""
+    newest = Reading.objects.filter(patient=OuterRef("pk"), time__lte=shown).order_by("-time").values("pk")
+    columns = [*_columns(Patient), *_columns(Threshold, "threshold__"), "bed__label", "revision__token"]
+    return Patient.objects.filter(ward__in=wards).order_by("pk").values_list(*columns, Subquery(newest[:1]))
 
 
-def _stand_ins(count: int) -> list[Any]:
-    return [*range(-count, 0), *_adapted(_STAND_INS)]
+@compiled
+def _thresholds(*wards: int) -> Rows:
+    shared = Threshold.objects.filter(Q(level=Threshold.Level.SITE) | Q(ward__in=wards))
+    return shared.order_by("pk").values_list(*_columns(Threshold))
 
 
-def _adapted(moments: Moments) -> list[Any]:
-    return [connection.ops.adapt_datetimefield_value(moment) for moment in moments]
+@compiled
+def _alerts(*wards: int) -> Rows:
+    unresolved = Alert.objects.unresolved().filter(patient__ward__in=wards)
+    return unresolved.order_by("patient", "pk").values_list(*_columns(Alert))
+
+
+@compiled
+def _uploads(since: datetime, *wards: int) -> Rows:
+    """Those that a board mentions: refused, waiting for an answer, or of old data."""
+    uploads = WatchSession.objects.filter(patient__ward__in=wards, created_at__gt=since).filter(
+        Q(status=WatchSession.Status.FAILED) | Q(question__has_key="option") | Q(ended_at__lt=since)
+    )
+    return uploads.order_by("patient", "pk").values_list("pk", "status", "question", "withdrawn_at")
+
+
+@compiled
+def _worker(since: datetime) -> Rows:
+    return Heartbeat.objects.filter(seen_at__gte=since).values_list("pk")
+
+
+@compiled
+def _devices(*wards: int) -> QuerySet[Device]:
+    return status.streaming().filter(patient__ward__in=wards).order_by("patient", "pk")
 
 
 def _columns(model: type[Model], prefix: str = "") -> list[str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from monitor.alerts import lifecycle
-from monitor.alerts.models import Alert
+from monitor.alerts.models import Alert, AlertQuerySet
 from monitor.alerts.rules.kinds import Kind, Severity
 from monitor.alerts.rules.limits import Limits
 from monitor.patients.compiled import compiled
@@ -85,13 +85,13 @@ def follow_count(patient: Patient, count: Observation, now: datetime) -> None:
         for alert in _alerts(patient).unresolved().filter(last_seen_at__lte=count.taken_at):
             alert.ended_at, alert.evidence["count"] = alert.last_seen_at, count.pk
             lifecycle.close(alert, now, "The rate was counted by hand.")
-    elif (alert := _alerts(patient).order_by("pk").last()) and alert.evidence.get("count") == count.pk:
-        del alert.evidence["count"]
-        alert.ended_at = None
-        lifecycle.reopen(alert, now, "The count that answered it was struck out.")
+    elif (last := _alerts(patient).order_by("pk").last()) and last.evidence.get("count") == count.pk:
+        del last.evidence["count"]
+        last.ended_at = None
+        lifecycle.reopen(last, now, "The count that answered it was struck out.")
 
 
-def _alerts(patient: Patient) -> QuerySet[Alert]:
+def _alerts(patient: Patient) -> AlertQuerySet:
     return patient.alerts.filter(kind=Kind.RR_NIGHTLY)
 
 
