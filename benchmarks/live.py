@@ -1,6 +1,6 @@
 """Patients stream at once while nurses poll the ward board, on the loopback address. About 8 minutes.
 
-    python -m benchmarks.live [--stack embedded]
+    python -m benchmarks.live [FOLDER] [--stack embedded]
 
 Round 1 has the streams alone, and compares the processor time of every server process with what NeuroKit2
 needs for the same signals. Round 2 has the nurses too, and times each minute from its last sample until its
@@ -27,7 +27,7 @@ import psutil
 
 from benchmarks.load import POLL_HEADERS, milliseconds, polling, server_seconds, start_site
 from benchmarks.peers import neurokit2
-from benchmarks.speed import seconds_per_hour
+from benchmarks.speed import FOLDER, joined, seconds_per_hour
 from rrcore import simulate
 from rrcore.signals import Signals
 from tests.stack.servers import wait_for
@@ -40,12 +40,23 @@ WITHIN_S = 15
 SIZED_FOR = 10_000
 
 
-def recording(number: int) -> Signals:
-    """An hour. A third of the minutes move, and one patient in ten breathes fast."""
+def simulated(number: int) -> Signals:
+    """An hour. A third of the minutes move, and the first patient breathes fast."""
     motion = [0.6 * ((minute + 3 * number) % 15 < 5) for minute in range(60)]
-    return simulate.wrist(
-        27 if number == 0 else 11 + number, 60, pulse=90 - 2 * number, motion=motion, seed=number
-    )
+    rr = 27 if number == 0 else 11 + number
+    return simulate.wrist(rr, 60, pulse=90 - 2 * number, motion=motion, seed=number)
+
+
+def is_like_an_e4(path: Path) -> bool:
+    with np.load(path) as file:
+        return "acc" in file and (file["ppg_fs"], file["acc_fs"]) == (64, 32)
+
+
+def hours(folder: Path) -> list[Signals]:
+    """The wrist recordings that `benchmarks.speed` takes, as far as there are any, and one that alerts."""
+    paths = [path for path in sorted(folder.rglob("*.npz")) if is_like_an_e4(path)]
+    real = [joined(paths[n:] + paths[:n], 1) for n in range(min(len(paths), DISTINCT_RECORDINGS - 1))]
+    return [*real, *map(simulated, range(DISTINCT_RECORDINGS - len(real)))]
 
 
 class Band(threading.Thread):
@@ -104,8 +115,8 @@ def megabytes(site: Site) -> float:
 
 def measure(site: Site, options: argparse.Namespace) -> bool:
     """Prints the figures, and returns whether every target was met."""
-    recordings = [recording(number) for number in range(DISTINCT_RECORDINGS)]
-    peer_s = seconds_per_hour(neurokit2, recordings[:2])
+    recordings = hours(options.folder)
+    peer_s = seconds_per_hour(neurokit2, recordings[::3])
     patients = list(site.tokens)[: options.patients]
     keys = [
         site.request("POST", f"/api/v1/patients/{pk}/devices", pk, json={"name": "Band"}).json()["token"]
@@ -129,10 +140,12 @@ def measure(site: Site, options: argparse.Namespace) -> bool:
     time.sleep(max(ends[0] - 1 - time.time(), 0))
     for band in bands:
         band.answers.clear()
-    seconds, memory = server_seconds(), megabytes(site)
+    memory, seconds = megabytes(site), server_seconds()
+    DBG = {p: sum(p.cpu_times()[:4]) for p in psutil.Process().children(recursive=True)}  # DBG
     alone = delays(site, ends[: options.minutes], count)
     time.sleep(max(ends[options.minutes] - 1 - time.time(), 0))
     hour_s = (server_seconds() - seconds) / count / options.minutes * 60
+    print([(p.cmdline()[-1][:20], round(sum(p.cpu_times()[:4]) - DBG.get(p, 0), 1)) for p in psutil.Process().children(recursive=True)], os.getloadavg())  # DBG
     with polling(site, browsers, options.every) as polls:
         watched = delays(site, ends[options.minutes :], count)
     for band in bands:
@@ -177,6 +190,7 @@ def measure(site: Site, options: argparse.Namespace) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("folder", nargs="?", type=Path, default=FOLDER, help="wrist recordings; else simulated")
     parser.add_argument("--stack", choices=["server", "embedded"], default="server")
     parser.add_argument("--patients", type=int, default=300)
     parser.add_argument("--nurses", type=int, default=20)

@@ -3,6 +3,8 @@ from django.urls import include, path
 from monitor.dashboard.views.home import home
 
 urlpatterns = [
+    # First, because devices make most of the requests.
+    path("", include("monitor.api.urls")),
     path("", home, name="home"),
     path("", include("monitor.operations.urls")),
     path("", include("monitor.dashboard.urls")),
@@ -14,7 +16,6 @@ urlpatterns = [
     path("", include("monitor.live.urls")),
     path("", include("monitor.care.urls")),
     path("", include("monitor.senders.urls")),
-    path("", include("monitor.api.urls")),
 ]
 
 handler400 = "monitor.api.failures.bad_request"
