@@ -60,7 +60,7 @@ def hours(folder: Path) -> list[Signals]:
 
 
 class Band(threading.Thread):
-    """Sends a batch as soon as its last sample is taken. The bands' batches end at different moments."""
+    """Sends a batch as soon as its last sample is taken. As our senders' do, it ends just after the clock's tens."""
 
     def __init__(self, site: Site, key: str, signals: Signals, start_s: float, cuts: list[float]) -> None:
         super().__init__(daemon=True)
@@ -131,7 +131,7 @@ def measure(site: Site, options: argparse.Namespace) -> bool:
     bands = []
     for n, key in enumerate(keys):
         # On whole samples of both sensors.
-        phase = options.batch * 32 * n // count / 32
+        phase = 1 + options.spread * 32 * n // count / 32
         cuts = np.arange(LEAD_IN_S + phase, ends[-1] - start_s + options.batch, options.batch)
         bands.append(Band(site, key, recordings[n % DISTINCT_RECORDINGS], start_s, [0, *cuts]))
         bands[-1].start()
@@ -141,11 +141,9 @@ def measure(site: Site, options: argparse.Namespace) -> bool:
     for band in bands:
         band.answers.clear()
     memory, seconds = megabytes(site), server_seconds()
-    DBG = {p: sum(p.cpu_times()[:4]) for p in psutil.Process().children(recursive=True)}  # DBG
     alone = delays(site, ends[: options.minutes], count)
     time.sleep(max(ends[options.minutes] - 1 - time.time(), 0))
     hour_s = (server_seconds() - seconds) / count / options.minutes * 60
-    print([(p.cmdline()[-1][:20], round(sum(p.cpu_times()[:4]) - DBG.get(p, 0), 1)) for p in psutil.Process().children(recursive=True)], os.getloadavg())  # DBG
     with polling(site, browsers, options.every) as polls:
         watched = delays(site, ends[options.minutes :], count)
     for band in bands:
@@ -190,13 +188,16 @@ def measure(site: Site, options: argparse.Namespace) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("folder", nargs="?", type=Path, default=FOLDER, help="wrist recordings; else simulated")
+    parser.add_argument(
+        "folder", nargs="?", type=Path, default=FOLDER, help="wrist recordings; else simulated"
+    )
     parser.add_argument("--stack", choices=["server", "embedded"], default="server")
     parser.add_argument("--patients", type=int, default=300)
     parser.add_argument("--nurses", type=int, default=20)
     parser.add_argument("--wards", type=int, default=10)
     parser.add_argument("--every", type=float, default=10, help="seconds between a board's polls")
     parser.add_argument("--batch", type=int, default=10, help="seconds of signal in a batch")
+    parser.add_argument("--spread", type=int, default=4, help="seconds over which the bands' batches end")
     parser.add_argument(
         "--minutes", type=int, default=2, choices=range(1, 21), metavar="N", help="in each round"
     )

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from monitor.live import devices, minutes, queue
 from monitor.live.errors import Refused
 from monitor.live.models import Batch, Device
-from monitor.patients.compiled import update
+from monitor.patients.compiled import insert, update
 from rrcore.chunks import MARGIN_MINUTES
 from rrcore.pipeline import MIN_FS
 from rrcore.signals import Array
@@ -48,10 +48,10 @@ def store(
     with transaction.atomic():
         current = devices.lock(device)
         changed = devices.note_call(current, battery, now)
-        Batch.objects.bulk_create(batches, ignore_conflicts=True)
+        insert(batches)
         update(current, [*changed, *_note_samples(current, batches, now)])
     if current.read_at == now:
-        queue.wake()
+        queue.wake_unless_busy(now)
 
 
 def _note_samples(device: Device, batches: list[Batch], now: datetime) -> list[str]:
@@ -99,7 +99,7 @@ def _by_hour(device: Device, sensor: Batch.Sensor, samples: Samples, now: dateti
     for first, part in ((0, values[:in_first_hour]), (in_first_hour, values[in_first_hour:])):
         if len(part):
             yield Batch(
-                device=device,
+                device_id=device.pk,
                 sensor=sensor,
                 start_s=max(start_s + first / fs, math.ceil(start_s / HOUR_S) * HOUR_S if first else 0),
                 end_s=start_s + (first + len(part)) / fs,

@@ -84,7 +84,7 @@ def note_call(device: Device, battery: int | None, now: datetime) -> list[str]:
 
 @compiled
 def _with_key(hashed: str) -> QuerySet[Device]:
-    return Device.objects.active().filter(digest=hashed)
+    return Device.objects.active().filter(digest=hashed).only("patient", "heard_at", "calls_in_minute")
 
 
 @compiled

@@ -19,6 +19,7 @@ QUIET = timedelta(minutes=3)
 # Hours are packed from this long after their end, spread over the devices so that no crowd forms.
 PACK_AFTER = timedelta(minutes=10)
 PACK_SPREAD_S = 40 * 60
+CROWD = 5
 
 
 def time_to_pack(device: Device, sample_s: float, now: datetime) -> datetime:
@@ -29,6 +30,12 @@ def time_to_pack(device: Device, sample_s: float, now: datetime) -> datetime:
 
 def wake(workers: int = 1) -> None:
     jobs.wake(workers, "monitor.live.tasks.work")
+
+
+def wake_unless_busy(now: datetime) -> None:
+    """Every stream's minute ends together. Workers that are at it go on, and call in others as they need."""
+    if len(TO_READ.waiting(now)) < CROWD:
+        wake()
 
 
 def due(field: str, now: datetime) -> QuerySet[Device]:
@@ -42,7 +49,7 @@ class Turns:
 
     def __init__(self, field: str) -> None:
         self.field = field
-        self.waiting = compiled(lambda now: due(field, now).values_list("pk")[:1])
+        self.waiting = compiled(lambda now: due(field, now).values_list("pk")[:CROWD])
         self._first = compiled(
             lambda now: due(field, now).select_for_update(skip_locked=True, no_key=True)[:1]
         )

@@ -12,7 +12,7 @@ from django.utils import timezone
 from monitor.live import minutes, pieces, queue, silence
 from monitor.live.models import Device
 from monitor.patients.compiled import compiled, update
-from monitor.patients.models import Patient
+from monitor.patients.models import Patient, Ward
 from monitor.uploads import intake, merging, results
 from monitor.uploads.models import Chunk, Reading, WatchSession
 from monitor.uploads.results import Row
@@ -50,31 +50,47 @@ def claim(now: datetime) -> Device | None:
 
 def read(device: Device, now: datetime) -> None:
     [patient] = _patient(device.patient_id)
-    method, complete = methods.find(intake.method_for(patient)), minutes.completed_by(device.sampled_until)
+    method, complete = methods.find(_method_for(patient)), minutes.completed_by(device.sampled_until)
     rows = _estimate(device, *device.taken[0], method.name) if device.taken else {}
     is_quiet = _is_quiet(device, now)
     settled_until = minutes.time_of(complete if is_quiet else complete - MARGIN_MINUTES)
-    changed = None
-    if rows:
-        with queue.holding(device):
-            saved = _save(device, rows, method, settled_until)
-            span = merging.Span(minutes.time_of(min(rows)), minutes.time_of(max(rows) + 1))
-            changed = merging.revise(patient.pk, saved, span)
-    # The readings stand whatever becomes of this part, and it is repeated until it succeeds.
+    all_settled = is_quiet and (not complete or any(end == complete for _, end in device.taken))
+    failure = None
     with queue.holding(device) as current:
-        if changed:
-            readings_changed.send(WatchSession, patient=patient, since=changed.since, until=changed.until)
-        all_settled = is_quiet and (not complete or any(end == complete for _, end in device.taken))
-        was_lost = silence.is_lost(current, now)
-        fields = [*_note_wear(current, rows), *_release(current, all_settled, timezone.now())]
-        update(current, fields)
-        if was_lost:
-            silence.review(patient.pk, now)
+        span = merging.Span(minutes.time_of(min(rows)), minutes.time_of(max(rows) + 1)) if rows else None
+        changed = span and merging.revise(patient.pk, _save(device, rows, method, settled_until), span)
+        try:
+            with transaction.atomic():
+                if changed:
+                    readings_changed.send(WatchSession, patient=patient, **changed._asdict())
+                _finish(current, rows, all_settled, now)
+        except Exception as error:
+            # The readings stand even so, and the rest is tried again until it succeeds.
+            failure = error
+    if failure:
+        raise failure
+
+
+def _finish(device: Device, rows: Rows, all_settled: bool, now: datetime) -> None:
+    was_lost = silence.is_lost(device, now)
+    update(device, [*_note_wear(device, rows), *_release(device, all_settled, timezone.now())])
+    if was_lost:
+        silence.review(device.patient_id, now)
 
 
 @compiled
 def _patient(pk: int) -> QuerySet[Patient]:
     return Patient.objects.filter(pk=pk)
+
+
+def _method_for(patient: Patient) -> str:
+    patient.ward = next(iter(_ward(patient.ward_id or 0)), None)
+    return intake.method_for(patient)
+
+
+@compiled
+def _ward(pk: int) -> QuerySet[Ward]:
+    return Ward.objects.filter(pk=pk)
 
 
 def _is_quiet(device: Device, now: datetime) -> bool:
@@ -84,13 +100,16 @@ def _is_quiet(device: Device, now: datetime) -> bool:
 def _estimate(device: Device, first: int, end: int, method: str) -> Rows:
     """A minute in which nothing came gets no reading."""
     piece = pieces.load(device, first, end)
-    if piece is None:
+    if piece is None or device.sampled_from is None:
         return {}
     first = max(first, minutes.completed_by(device.sampled_from))
     fs, ppg = piece.signals.fs, piece.signals.ppg
     edges = [round((piece.lead + step) * 60 * fs) for step in range(piece.minutes + 1)]
     sampled = [step for step in range(piece.minutes) if np.isfinite(ppg[edges[step] : edges[step + 1]]).any()]
     rows = _rows(device, piece, method) if sampled else []
+    # The few seconds before a stream's first whole minute would make it look unreadable.
+    if sampled[:1] == [0] and rows[0].reason == Reason.GAP and minutes.time_of(first) < device.sampled_from:
+        del sampled[0]
     starts = {step: (first + step) % 60 * 60.0 for step in sampled}
     return {first + step: rows[step]._replace(start_s=s, end_s=s + 60) for step, s in starts.items()}
 

@@ -14,7 +14,8 @@ def work() -> None:
     deadline = time.monotonic() + SLICE_S
     while runner.run_next():
         if time.monotonic() > deadline:
-            queue.wake()
+            # One more each time, until every worker is at it.
+            queue.wake(2)
             return
 
 

@@ -1,19 +1,21 @@
-"""Pages, short uploads and long uploads each queue for threads of their own.
+"""Pages, devices' batches, short uploads and long uploads each queue for threads of their own.
 
 An upload holds its thread for as long as the sender's network takes. Sharing one queue, a crowd of them would
 shut nurses out of the board. The threads are few, so each can keep its database connection.
 """
 
+import io
 import time
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from monitor.operations.logs import ARRIVED_AT
+from monitor.operations.logs import ARRIVED_AT, INGEST
 
 # Short uploads come in crowds, and more of them at once take the processor from pages.
-PLACES = {"page": 8, "short upload": 2, "long upload": 4}
+PLACES = {"page": 8, "batch": 2, "short upload": 2, "long upload": 4}
+BATCH_BYTES = 2**18
 LONG_FROM_BYTES = 16 * 2**20
 # A phone that falls asleep in the middle of an upload would otherwise keep its place for ever.
 SILENCE_S = 60
@@ -22,9 +24,11 @@ HEARD_OUT_MB = 64
 
 
 def _lane(environ: WSGIEnvironment) -> str:
-    if not environ.get("CONTENT_TYPE", "").lower().startswith("multipart/form-data"):
+    length, is_device = environ.get("CONTENT_LENGTH", ""), environ["PATH_INFO"].startswith(INGEST)
+    if is_device and length.isdecimal() and int(length) <= BATCH_BYTES:
+        return "batch"
+    if not (is_device or environ.get("CONTENT_TYPE", "").lower().startswith("multipart/form-data")):
         return "page"
-    length = environ.get("CONTENT_LENGTH", "")
     return "short upload" if length.isdecimal() and int(length) < LONG_FROM_BYTES else "long upload"
 
 
@@ -44,7 +48,10 @@ def in_lanes(application: WSGIApplication) -> WSGIApplication:
         sender = environ["gunicorn.socket"]
         sender.settimeout(SILENCE_S)
         try:
-            return lanes[_lane(environ)].submit(application, environ, start_response).result()
+            if (lane := _lane(environ)) == "batch":
+                # Taken in before its turn, so that a slow phone holds up no other.
+                environ["wsgi.input"] = io.BytesIO(environ["wsgi.input"].read(BATCH_BYTES))
+            return lanes[lane].submit(application, environ, start_response).result()
         finally:
             _hear_out(environ)
             # In sending, the timeout would cover a whole answer, however large.

@@ -31,6 +31,7 @@ _MACHINERY_ERRORS = (
 
 # A key of `request.META`: the time on the monotonic clock at which the request joined its queue.
 ARRIVED_AT = "breathboard.arrived_at"
+INGEST = "/api/v1/ingest/"
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
@@ -46,7 +47,9 @@ def log_requests(get_response: Handler) -> Handler:
             "status": response.status_code,
             "ms": round(1000 * (time.monotonic() - began)),
         }
-        logger.info("request", extra={"fields": fields})
+        # Each device sends several batches a minute, which would bury every other line.
+        is_routine = response.status_code == 202 and request.path.startswith(INGEST)
+        logger.log(logging.DEBUG if is_routine else logging.INFO, "request", extra={"fields": fields})
         return response
 
     return middleware

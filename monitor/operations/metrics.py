@@ -12,6 +12,8 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from monitor.alerts.models import Alert, Delivery
+from monitor.live import queue
+from monitor.live.status import LIVE_FOR, streaming
 from monitor.operations import health
 from monitor.patients.models import Patient
 from monitor.uploads.models import Job, WatchSession
@@ -50,6 +52,7 @@ class SiteCollector(Collector):
         if parts["database"]:
             yield _gauge("patients", "Patients on a ward", Patient.objects.exclude(ward=None).count())
             yield from self._uploads()
+            yield from self._streams()
             yield from self._alerts()
 
     def _uploads(self) -> Iterator[GaugeMetricFamily]:
@@ -64,6 +67,14 @@ class SiteCollector(Collector):
         yield _gauge(
             "jobs_waiting", "Steps waiting for a worker", Job.objects.filter(state=Job.State.WAITING).count()
         )
+
+    def _streams(self) -> Iterator[GaugeMetricFamily]:
+        now = timezone.now()
+        sending = streaming().filter(sampled_until__gte=now - LIVE_FOR)
+        yield _gauge("streams", "Devices that are sending a pulse signal", sending.count())
+        for name, field in (("unread", "read_at"), ("unpacked", "pack_at")):
+            waited_s = _oldest_s(queue.due(field, now), field)
+            yield _gauge(f"oldest_{name}_stream_seconds", "How long it has waited for a worker", waited_s)
 
     def _alerts(self) -> Iterator[GaugeMetricFamily]:
         waiting = Alert.objects.filter(state=Alert.State.OPEN)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
-from django.db import DEFAULT_DB_ALIAS, connection
+from django.db import DEFAULT_DB_ALIAS, connection, connections
 from django.db.models import Model, QuerySet
 
 Arguments = ParamSpec("Arguments")
@@ -44,9 +44,31 @@ def compiled(build: Callable[Arguments, QuerySet[Any, Row]]) -> Callable[Argumen
 def update(row: Model, names: Sequence[str]) -> None:
     """As `row.save(update_fields=names)`, without its signals."""
     sql, fields = _update(type(row), tuple(names))
-    values = [field.get_db_prep_save(getattr(row, field.attname), connection) for field in fields]
     with connection.cursor() as cursor:
-        cursor.execute(sql, [*values, row.pk])
+        cursor.execute(sql, [*_values(row, fields), row.pk])
+
+
+def insert(rows: Sequence[Model]) -> None:
+    """As `bulk_create(rows, ignore_conflicts=True)` for a few rows."""
+    with connection.cursor() as cursor:
+        for row in rows:
+            sql, fields = _insert(type(row))
+            cursor.execute(sql, _values(row, fields))
+
+
+def _values(row: Model, fields: list[Any]) -> list[Any]:
+    # Each look at `connection` itself has to find this thread's.
+    ours = connections[DEFAULT_DB_ALIAS]
+    return [field.get_db_prep_save(getattr(row, field.attname), ours) for field in fields]
+
+
+@functools.cache
+def _insert(model: type[Model]) -> tuple[str, list[Any]]:
+    quoted = connection.ops.quote_name
+    fields: list[Any] = [field for field in model._meta.concrete_fields if not field.primary_key]
+    columns, places = ", ".join(quoted(field.column) for field in fields), ", ".join(["%s"] * len(fields))
+    sql = f"INSERT INTO {quoted(model._meta.db_table)} ({columns}) VALUES ({places}) ON CONFLICT DO NOTHING"
+    return sql, fields
 
 
 @functools.cache

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import F, Max, Min, Q, QuerySet
 
-from monitor.patients.compiled import compiled, update
+from monitor.patients.compiled import compiled, insert, update
 from monitor.uploads.models import Chunk, Reading, WatchSession
 from monitor.uploads.results import DEVICE_METHOD, RATES_PER_CHUNK, Row, rows_of
 from rrcore.reading import Reason
@@ -129,7 +129,7 @@ def revise(patient_id: int, chunks: list[Chunk], span: Span) -> Span:
             update(reading, ["method", "method_version", "provisional", *Row._fields])
     if ids:
         Reading.objects.filter(pk__in=ids.values()).delete()
-    Reading.objects.bulk_create(reading for reading in readings if not reading.pk)
+    insert([reading for reading in readings if not reading.pk])
     return span
 
 

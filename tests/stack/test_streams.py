@@ -29,16 +29,16 @@ def test_the_workers_the_server_and_the_broker_are_killed_in_mid_stream(site, re
             body |= {"ppg": part.ppg.tolist(), "acc": part.acc.tolist()}
             assert site.request("POST", "/api/v1/ingest/samples", "device", json=body).status_code == 202
 
-    # The worker dies between storing a minute and announcing it, and the server just after an answer.
+    # The worker dies as it announces a minute, and the server just after an answer.
     (site.data / "hold-finish").touch()
-    send(0, 1)
+    send(0)
     wait_for((site.data / "held-finish").exists, "the worker to store a minute")
     site.kill("worker")
     if "REDIS_URL" in site.env:
         redis = request.getfixturevalue("redis")
         redis.process.kill()
         redis.stop()
-    send(2, 3, 4)
+    send(1, 2, 3, 4)
     site.kill("web")
     with pytest.raises(requests.ConnectionError):
         send(5)

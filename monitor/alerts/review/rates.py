@@ -12,6 +12,7 @@ from monitor.alerts.rules.kinds import Kind, has_worsened
 from monitor.alerts.rules.limits import Limits
 from monitor.alerts.rules.timing import is_old
 from monitor.alerts.rules.tracking import LAPSE, MAX_GAP
+from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient
 from monitor.vitals.charting import DISPUTE_REACH
 from monitor.vitals.models import Observation, ObservationQuerySet
@@ -43,7 +44,7 @@ def follow_count(patient: Patient, limits: Limits, count: Observation, now: date
 
 def _is_calm(patient: Patient, limits: Limits, since: datetime, until: datetime) -> bool:
     """Whether no episode is near and none can have begun, as after most minutes of most patients."""
-    if _alerts_between(patient, since - LAPSE, until + LAPSE).exists():
+    if _any_alert(patient.pk, since - LAPSE, until + LAPSE):
         return False
     near = (since - 2 * MAX_GAP, until + 2 * MAX_GAP)
     baseline = history.baseline_of(patient, *near)
@@ -74,8 +75,15 @@ def _answer_requests(patient: Patient, counted_at: datetime | None, now: datetim
             lifecycle.withdraw(alert, now, "The rate was counted by hand.")
 
 
-def _alerts_between(patient: Patient, since: datetime, until: datetime) -> QuerySet[Alert]:
-    return patient.alerts.filter(kind__in=KINDS, started_at__lte=until, last_seen_at__gte=since)
+def _alerts_between(patient_id: int, since: datetime, until: datetime) -> QuerySet[Alert]:
+    return Alert.objects.filter(
+        patient=patient_id, kind__in=KINDS, started_at__lte=until, last_seen_at__gte=since
+    )
+
+
+@compiled
+def _any_alert(patient_id: int, since: datetime, until: datetime) -> QuerySet[Alert, tuple[int]]:
+    return _alerts_between(patient_id, since, until).values_list("pk")[:1]
 
 
 def _whole_episodes(
@@ -84,7 +92,7 @@ def _whole_episodes(
     """The episodes and the stored alerts in a span, which grows until it cuts through none of either."""
     context = CONTEXT
     while True:
-        alerts = list(_alerts_between(patient, since, until))
+        alerts = list(_alerts_between(patient.pk, since, until))
         loaded = (since - context, until + context)
         found = find_episodes(
             history.samples_of(patient, *loaded), limits, history.baseline_of(patient, *loaded)

@@ -48,6 +48,11 @@ def test_a_minute_is_read_once_complete_and_settles_three_minutes_later(device, 
     assert (patient.readings.filter(provisional=False).count(), Device.objects.get().read_at) == (4, None)
 
 
+def test_the_seconds_before_the_first_whole_minute_give_no_reading(device, patient):
+    send(device, cut(wearer(2), NOW - 2 * MINUTE)[5:])
+    assert [(one.time, one.trusted) for one in patient.readings.all()] == [(NOW - MINUTE, True)]
+
+
 def test_settled_readings_are_those_of_the_file(device, patient, clock):
     stream(device, clock, wearer(12, 14, 24), START, seconds=60)
     wait(clock, minutes=3)

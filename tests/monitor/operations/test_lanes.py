@@ -15,6 +15,7 @@ def requests(rf):
     """A request for each lane, from a sender who says no more."""
     made = {
         "page": rf.get("/"),
+        "batch": rf.post("/api/v1/ingest/samples", {}, "application/json"),
         "short upload": rf.post("/", {"files": "x"}),
         "long upload": rf.post("/", {"files": "x"}, CONTENT_LENGTH=str(LONG_FROM_BYTES)),
     }
@@ -27,7 +28,9 @@ def requests(rf):
         }
 
 
-@pytest.mark.parametrize(("crowd", "other"), [("short upload", "page"), ("long upload", "short upload")])
+@pytest.mark.parametrize(
+    ("crowd", "other"), [("short upload", "page"), ("long upload", "short upload"), ("batch", "page")]
+)
 def test_a_crowd_of_slow_uploads_fills_only_its_own_lane(requests, crowd, other):
     inside, arrived = [], Event()
 
