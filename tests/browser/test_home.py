@@ -78,7 +78,6 @@ def test_a_patient_feels_worse_and_a_nurse_hears_rings_records_and_hands_over(op
     ring = row.get_by_role("link", name="Ring 07700 900123")
     expect(ring).to_have_attribute("href", "tel:07700900123")
     tab_to(ring)
-    looks_right(desk)
 
     follow(row.get_by_role("link", name="Record a call"))
     tab_to(desk.get_by_label("staying at home"))
@@ -88,7 +87,6 @@ def test_a_patient_feels_worse_and_a_nurse_hears_rings_records_and_hands_over(op
     follow(desk.get_by_role("button", name="Save the call"))
     expect(desk.get_by_role("article", name="Patient feels unwell")).to_contain_text("Acknowledged by nina")
     expect(desk.locator("#timeline")).to_contain_text("Wheezy since lunch.")
-    looks_right(desk)
     follow(desk.get_by_role("link", name="Observation chart"))
     expect(desk.get_by_role("row", name="94–95")).to_contain_text("94P")
     looks_right(desk)

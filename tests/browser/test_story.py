@@ -49,6 +49,7 @@ def test_a_patients_upload_reaches_the_nurse(new_page, embedded_site, fast_breat
 
     upload(phone, fast_breathing_export)
     expect(phone.locator("#sessions")).to_contain_text("12 minutes")
+    expect(phone.get_by_role("heading", name=re.compile("^Ring .* now"))).to_be_in_viewport()
     desk.reload()
     expect(panel).to_contain_text("Abnormal: RR sub-score 3")
     expect(panel).to_contain_text(re.compile(r"Confidence\s*\d+%.*Fusion agreement\s*\d+%.*CSR\s*\d+%", re.S))

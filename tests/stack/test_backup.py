@@ -38,11 +38,13 @@ def test_a_backup_of_a_running_site_restores_every_row_and_file(
 ):
     start_web_and_worker(site)
     assert site.finished(site.upload(fast_breathing_export).json()["id"])["status"] == "done"
+    check_in = {"feeling": "worse", "spo2": 95}
+    site.request("POST", f"/api/v1/patients/{site.patient_id}/check-ins", "patient", json=check_in)
     site.manage("backup", tmp_path)
     (backup,) = tmp_path.iterdir()
     assert stat.S_IMODE(backup.stat().st_mode) == 0o600
     before = rows(site), files(site)
-    assert len(before[0]["uploads_reading"]) == 12
+    assert [len(before[0][table]) for table in ("uploads_reading", "care_checkin")] == [12, 1]
     assert fast_breathing_export.read_bytes() in before[1].values()
     site.kill()
 
