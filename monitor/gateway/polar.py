@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import sqlite3
 import uuid
 from contextlib import suppress
 from typing import Any
@@ -19,6 +20,7 @@ logger = logging.getLogger(__name__)
 
 BATTERY_LEVEL = "00002a19-0000-1000-8000-00805f9b34fb"
 SCAN_S, SETUP_S, SILENT_S, RETRY_S, BATTERY_S = 10, 60, 10, 3, 300
+NO_BLUETOOTH = "Bluetooth failed; check that this computer has it and that it is switched on"
 TROUBLES: dict[int, str] = {
     Status.MTU: "This computer's Bluetooth packets are too small for the band; try another adapter.",
     Status.CHARGING: "The band is on its charger.",
@@ -37,8 +39,10 @@ async def relay(courier: Courier, wanted: str) -> None:
         link = Link(courier)
         try:
             await link.stream(await _find(courier, wanted))
-        except (BandTrouble, BleakError, pmd.ProtocolError, OSError, EOFError) as error:
-            trouble = str(error) if isinstance(error, BandTrouble) else f"Bluetooth failed: {error!r}."
+        except (GiveUp, sqlite3.Error):
+            raise
+        except Exception as error:  # Each system's Bluetooth has errors of its own.
+            trouble = str(error) if isinstance(error, BandTrouble) else f"{NO_BLUETOOTH} ({error!r})."
             if trouble != reported or link.sent:
                 logger.warning("%s Trying again until it works.", trouble)
             reported = trouble

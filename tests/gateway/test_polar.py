@@ -69,6 +69,15 @@ def test_a_band_still_linked_after_a_crash_is_taken_over(send, monkeypatch):
     assert seconds_stored() == pytest.approx(19, abs=1.5)
 
 
+def test_bluetooth_that_is_off_at_first_is_waited_for(send, monkeypatch, caplog):
+    radio = Radio(monkeypatch, Band(WRIST), seconds=20)
+    backends = iter([None, None, radio.scanner])
+    monkeypatch.setattr("bleak.get_platform_scanner_backend_type", lambda: (next(backends), "simulated"))
+    send("--polar", Band.address)
+    assert caplog.text.count("Bluetooth failed") == 1
+    assert seconds_stored() > 15
+
+
 def test_a_key_that_has_ended_stops_the_gateway(send, patient, monkeypatch):
     device = patient.devices.get()
     events = {25: lambda: devices.revoke(device, None)}
