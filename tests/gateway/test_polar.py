@@ -1,5 +1,6 @@
 import pytest
 
+from monitor.gateway import polar
 from monitor.live import devices, runner
 from monitor.live.models import Batch
 from rrcore import simulate
@@ -75,7 +76,7 @@ def test_bluetooth_that_is_off_at_first_is_waited_for(send, monkeypatch, caplog)
     monkeypatch.setattr("bleak.get_platform_scanner_backend_type", lambda: (next(backends), "simulated"))
     send("--polar", Band.address)
     assert caplog.text.count("Bluetooth failed") == 1
-    assert seconds_stored() > 15
+    assert seconds_stored() == pytest.approx(20 - 2 * polar.RETRY_S - 1, abs=1.5)
 
 
 def test_a_key_that_has_ended_stops_the_gateway(send, patient, monkeypatch):
