@@ -60,7 +60,7 @@ def hours(folder: Path) -> list[Signals]:
 
 
 class Band(threading.Thread):
-    """Sends a batch as soon as its last sample is taken. As our senders' do, it ends just after the clock's tens."""
+    """Sends each batch as soon as it is whole. As the real senders' do, they follow the clock."""
 
     def __init__(self, site: Site, key: str, signals: Signals, start_s: float, cuts: list[float]) -> None:
         super().__init__(daemon=True)

@@ -51,7 +51,7 @@ def claim(now: datetime) -> Device | None:
 def read(device: Device, now: datetime) -> None:
     [patient] = _patient(device.patient_id)
     method, complete = methods.find(_method_for(patient)), minutes.completed_by(device.sampled_until)
-    rows = _estimate(device, *device.taken[0], method.name) if device.taken else {}
+    rows = _estimate(device, method.name, *device.taken[0]) if device.taken else {}
     is_quiet = _is_quiet(device, now)
     settled_until = minutes.time_of(complete if is_quiet else complete - MARGIN_MINUTES)
     all_settled = is_quiet and (not complete or any(end == complete for _, end in device.taken))
@@ -97,7 +97,7 @@ def _is_quiet(device: Device, now: datetime) -> bool:
     return device.grew_at is None or now >= device.grew_at + queue.QUIET
 
 
-def _estimate(device: Device, first: int, end: int, method: str) -> Rows:
+def _estimate(device: Device, method: str, first: int, end: int) -> Rows:
     """A minute in which nothing came gets no reading."""
     piece = pieces.load(device, first, end)
     if piece is None or device.sampled_from is None:

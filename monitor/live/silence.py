@@ -2,10 +2,10 @@
 
 from datetime import datetime, timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 
 from monitor.alerts import lifecycle
-from monitor.alerts.models import Alert
+from monitor.alerts.models import Alert, AlertQuerySet
 from monitor.alerts.rules.kinds import Kind, Severity
 from monitor.alerts.rules.limits import Limits
 from monitor.alerts.thresholds import limits_for, limits_of
@@ -64,7 +64,7 @@ def _is_silent(found: Status, limits: Limits, now: datetime) -> bool:
     return now - found.signal_at > timedelta(minutes=limits.silence_minutes)
 
 
-def _alerts(patient: Patient) -> QuerySet[Alert]:
+def _alerts(patient: Patient) -> AlertQuerySet:
     return patient.alerts.filter(kind=Kind.SILENT)
 
 

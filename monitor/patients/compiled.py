@@ -103,7 +103,7 @@ def _compile(build: Callable[..., QuerySet[Any, Any]], kinds: tuple[type, ...]) 
     return _Query(sql, parameters, places, read)
 
 
-def _stand_in(kind: type, number: int) -> Any:
+def _stand_in(kind: type[Any], number: int) -> Any:
     if issubclass(kind, datetime):
         return datetime(1900, 1, 2, 3, 4, 5, tzinfo=UTC) + timedelta(days=37 * number**2)
     return kind(1_987_654_321 + 37 * number**2)
