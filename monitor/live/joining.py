@@ -17,6 +17,8 @@ from rrcore.stages import gaps
 # How far from the end of one batch the next may start: in seconds, and as a share of the first's length.
 JOINED_WITHIN_S = 0.25
 JOINED_WITHIN = 0.05
+# A gap may be a real one. An overlap of different samples can only be a wrong clock or rate.
+OVERLAP_WITHIN = 0.3
 # A run whose rate differs from the grid's is resampled, unless it would end no further out than this.
 HARMLESS_DRIFT_S = 0.1
 
@@ -82,13 +84,15 @@ def _continuing(last: Run, batch: Run) -> Run | None:
     if late_s > slack_s or abs(batch.fs / last.fs - 1) > JOINED_WITHIN:
         return None
     repeated = max(round(-late_s * batch.fs), 0)
-    if late_s >= -slack_s and not _repeats(last, batch, repeated):
+    if -late_s <= max(slack_s, OVERLAP_WITHIN * (last.end_s - last.start_s)) and not _repeats(
+        last, batch, repeated
+    ):
         return batch
     return Run(batch.start_s + repeated / batch.fs, batch.fs, batch.values[repeated:])
 
 
 def _repeats(last: Run, batch: Run, count: int) -> bool:
-    """Whether a short overlap holds the same samples twice, and is no error of the clock."""
+    """Whether an overlap holds the same samples twice, and is no error of the clock."""
     head = batch.values[:count]
     return count > 0 and np.array_equal(last.values[-count:][: len(head)], head, equal_nan=True)
 
@@ -103,7 +107,7 @@ def _spaced_evenly(group: list[Run]) -> Run:
         return Run(first.start_s, first.fs, values)
     step, offset = np.polyfit(counts, starts, 1)
     # Over a few short batches, the clock's jitter would pass for quite another rate.
-    fs = np.clip(1 / step, first.fs / (1 + JOINED_WITHIN), first.fs * (1 + JOINED_WITHIN))
+    fs = np.clip(1 / step, first.fs / (1 + JOINED_WITHIN), first.fs / (1 - OVERLAP_WITHIN))
     return Run(first.start_s + offset, float(fs), values)
 
 

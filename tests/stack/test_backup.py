@@ -1,10 +1,12 @@
 import shutil
 import stat
+from datetime import UTC, datetime
 
 import pyrage
 import requests
 
 from tests.stack.buckets import S3
+from tests.stack.servers import wait_for
 
 TABLES = {
     "sqlite": "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite_%'",
@@ -40,11 +42,23 @@ def test_a_backup_of_a_running_site_restores_every_row_and_file(
     assert site.finished(site.upload(fast_breathing_export).json()["id"])["status"] == "done"
     check_in = {"feeling": "worse", "spo2": 95}
     site.request("POST", f"/api/v1/patients/{site.patient_id}/check-ins", "patient", json=check_in)
+    added = site.request("POST", f"/api/v1/patients/{site.patient_id}/devices", json={"name": "Band"})
+    key = added.json()["token"]
+    batch = {"start": datetime.now(UTC).isoformat(), "ppg_fs": 1000, "ppg": [1.5]}
+    site.request("POST", "/api/v1/ingest/samples", json=batch, headers={"Authorization": f"Bearer {key}"})
+    wait_for(
+        lambda: site.sql("SELECT 1 FROM live_device WHERE read_at > grew_at AND held_until IS NULL"),
+        "a worker",
+    )
     site.manage("backup", tmp_path)
     (backup,) = tmp_path.iterdir()
     assert stat.S_IMODE(backup.stat().st_mode) == 0o600
     before = rows(site), files(site)
-    assert [len(before[0][table]) for table in ("uploads_reading", "care_checkin")] == [12, 1]
+    assert [len(before[0][table]) for table in ("uploads_reading", "care_checkin", "live_batch")] == [
+        12,
+        1,
+        1,
+    ]
     assert fast_breathing_export.read_bytes() in before[1].values()
     site.kill()
 

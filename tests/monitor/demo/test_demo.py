@@ -126,11 +126,11 @@ def stream(db, clock):
 
 
 def test_the_patients_stream_and_one_gets_worse_in_the_first_minutes(stream):
-    live = stream(8, "01", "06", "11")
+    live = stream(6, "01", "06", "11")
     assert {pk: status.state for pk, status in live.items()} == {
         demo_patient(n).pk: "live" for n in ("01", "11")
     }
-    assert (demo_patient("01").readings.trusted().count(), demo_patient("01").alerts.count()) == (8, 0)
+    assert (demo_patient("01").readings.trusted().count(), demo_patient("01").alerts.count()) == (6, 0)
     assert demo_patient("11").alerts.filter(kind="rr_high").exists()
     assert not demo_patient("EMPTY").devices.exists()
 

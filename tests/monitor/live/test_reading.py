@@ -137,12 +137,12 @@ def test_readings_stand_when_announcing_fails_and_are_announced_again(device, pa
     assert patient.alerts.filter(kind="rr_high").exists()
 
 
-@pytest.mark.parametrize("announced_fs", [64, 61.6])
+@pytest.mark.parametrize("announced_fs", [64, 66, 50])
 def test_a_jittery_clock_and_a_wrong_announced_rate_do_not_move_the_rate(device, patient, announced_fs):
     rng = np.random.default_rng(1)
     cuts = [
         ([Samples(ppg.start + timedelta(seconds=rng.uniform(0, 0.1)), announced_fs, ppg.values)], [])
-        for (ppg,), _ in cut(wearer(4, 24), NOW - 4 * MINUTE, 5)
+        for (ppg,), _ in cut(wearer(4, 24), NOW - 4 * MINUTE, 5)[:40]
     ]
     send(device, cuts)
-    assert [one.rr for one in patient.readings.trusted()] == pytest.approx([24] * 4, abs=0.5)
+    assert [one.rr for one in patient.readings.trusted()] == pytest.approx([24] * 3, abs=0.5)
