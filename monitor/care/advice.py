@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from monitor.alerts.concerns import concern_of
-from monitor.alerts.rules.episodes import bounds
+from monitor.alerts.rules.bounds import bounds
 from monitor.alerts.rules.kinds import Kind, Severity
 from monitor.alerts.triage import Standing, standing_or_404
 from monitor.care.models import CheckIn

@@ -20,7 +20,10 @@ from tests.monitor.uploads.exports import START, apple, at, e4, processed, queue
 def one_pass(path):
     recording = rrcore.read(path)
     readings = rrcore.estimate(recording.ppg, recording.ppg_fs, recording.acc, recording.acc_fs).readings
-    return [(*astuple(reading)[:-1], reading.reason or "") for reading in readings]
+    return [
+        (*astuple(one)[:-2], one.reason or "", one.quantiles and pytest.approx(one.quantiles, abs=0.005))
+        for one in readings
+    ]
 
 
 def test_an_export_becomes_a_reading_for_each_minute(patient):
