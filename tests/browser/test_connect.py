@@ -122,8 +122,8 @@ def test_a_real_recording_gives_its_rates_through_drops_silence_and_lost_wifi(be
     bed.until("!outbox.sending")
     bed.says("Connected and sending")
     runner.drain()
-    rates = list(patient.readings.order_by("time").values_list("rr", flat=True))
-    assert rates[2:5] == pytest.approx(rates_as_a_file(bed.band.signals)[2:5], abs=0.5)
+    rates = [patient.readings.get(time=START + timedelta(minutes=minute)).rr for minute in (2, 3, 4)]
+    assert rates == pytest.approx(rates_as_a_file(bed.band.signals)[2:5], abs=0.5)
     assert status.statuses([patient], START + timedelta(minutes=6))[patient.pk].state == "live"
     assert all("ERR_INTERNET_DISCONNECTED" in problem for problem in problems)
     problems.clear()

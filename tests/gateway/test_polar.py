@@ -1,9 +1,12 @@
+from datetime import timedelta
+
 import pytest
 
 from monitor.gateway import polar
 from monitor.live import devices, runner
 from monitor.live.models import Batch
 from rrcore import simulate
+from tests.gateway.conftest import START
 from tests.gateway.radio import Radio
 from tests.polar_band import Band, rates_as_a_file, real_wrist
 
@@ -30,8 +33,8 @@ def test_a_real_recording_gives_its_rates_through_drops_silence_and_a_wrong_cloc
     send("--polar", "0a1b2c3d")
     runner.drain()
 
-    rates = list(patient.readings.order_by("time").values_list("rr", flat=True))
-    assert rates[2:5] == pytest.approx(rates_as_a_file(band.signals)[2:5], abs=0.5)
+    rates = [patient.readings.get(time=START + timedelta(minutes=minute)).rr for minute in (2, 3, 4)]
+    assert rates == pytest.approx(rates_as_a_file(band.signals)[2:5], abs=0.5)
     assert patient.devices.get().battery == band.battery
     for words in ("on its charger", "dropped", "gone silent", "The site is receiving"):
         assert words in caplog.text
