@@ -55,15 +55,16 @@ def _pack(device: Device, hour: datetime) -> None:
     # Listed before they are loaded, so that a batch which comes meanwhile stays for the next time.
     packed = list(_batches_in(device, hour).values_list("pk", flat=True))
     device.refresh_from_db(fields=["sampled_from", "sampled_until"])
-    piece = pieces.load_hour(device, hour)
-    queue.renew(device)
+    with queue.kept(device):
+        piece = pieces.load_hour(device, hour)
     with queue.holding(device):
-        chunk = pieces.chunk_of(device, hour) or (piece and pieces.begin(device, hour))
-    name, outdated = "", set()
+        chunk = pieces.chunk_of(device, hour) or (pieces.begin(device, hour) if piece else None)
+    name, size, outdated = "", 0, set()
     if chunk and piece and not chunk.session.files_removed_at:
-        outdated = storage.signal_files(chunk.session.folder)
-        name = storage.save_signals(chunk.session.folder, piece)
-    size = storage.size_of(chunk.session.folder, name) if chunk and name else 0
+        with queue.kept(device):
+            outdated = storage.signal_files(chunk.session.folder)
+            name = storage.save_signals(chunk.session.folder, piece)
+            size = storage.size_of(chunk.session.folder, name)
     try:
         with queue.holding(device):
             if current := pieces.chunk_of(device, hour):

@@ -4,15 +4,19 @@ A worker holds a device for a short lease. If it dies, what it had taken is take
 """
 
 import contextlib
+import threading
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
+from django.db import Error as DatabaseFailure
+from django.db import connection
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from monitor.live.models import Device
 from monitor.patients.compiled import compiled
 from monitor.uploads import jobs
+from monitor.uploads.runner import RENEW_EVERY_S
 
 # After so long without a newer sample, the minutes that the tracker would look ahead to are not coming.
 QUIET = timedelta(minutes=3)
@@ -65,12 +69,29 @@ class Turns:
 TO_READ, TO_PACK = Turns("read_at"), Turns("pack_at")
 
 
-def renew(device: Device) -> None:
-    """Raises `jobs.ClaimLost` if another worker has taken the device."""
+def _renew(device: Device) -> None:
     until = timezone.now() + jobs.LEASE
-    if not Device.objects.filter(pk=device.pk, held_until=device.held_until).update(held_until=until):
-        raise jobs.ClaimLost
-    device.held_until = until
+    if Device.objects.filter(pk=device.pk, held_until=device.held_until).update(held_until=until):
+        device.held_until = until
+
+
+@contextlib.contextmanager
+def kept(device: Device) -> Iterator[None]:
+    """Renew the lease meanwhile. A slow method would otherwise lose it every time."""
+    ended = threading.Event()
+
+    def keep() -> None:
+        while not ended.wait(RENEW_EVERY_S):
+            with contextlib.suppress(DatabaseFailure), contextlib.closing(connection):
+                _renew(device)
+
+    keeper = threading.Thread(target=keep, daemon=True)
+    keeper.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        keeper.join()
 
 
 @contextlib.contextmanager

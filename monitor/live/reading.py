@@ -51,7 +51,8 @@ def claim(now: datetime) -> Device | None:
 def read(device: Device, now: datetime) -> None:
     [patient] = _patient(device.patient_id)
     method, complete = methods.find(_method_for(patient)), minutes.completed_by(device.sampled_until)
-    rows = _estimate(device, method.name, *device.taken[0]) if device.taken else {}
+    with queue.kept(device):
+        rows = _estimate(device, method.name, *device.taken[0]) if device.taken else {}
     is_quiet = _is_quiet(device, now)
     settled_until = minutes.time_of(complete if is_quiet else complete - MARGIN_MINUTES)
     all_settled = is_quiet and (not complete or any(end == complete for _, end in device.taken))

@@ -2,11 +2,12 @@ from datetime import datetime
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 from ninja import Field, Router, Schema, Status
 from ninja.pagination import paginate
 
 from monitor.api.rest.inputs import Body, Pages
-from monitor.live import devices
+from monitor.live import devices, status
 from monitor.live.models import LONGEST_NAME, Device
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for
@@ -27,6 +28,12 @@ class DeviceOut(Schema):
     heard_at: datetime | None = Field(description="When it last called.")
     sampled_until: datetime | None = Field(description="The time of its newest pulse sample.")
     battery: int | None = Field(description="Per cent, as last reported.")
+    state: status.State | None = Field(description="Null unless it has sent a pulse signal and is in use.")
+
+    @staticmethod
+    def resolve_state(device: Device) -> status.State | None:
+        is_streaming = device.sampled_until and not device.revoked_at
+        return status.status_of(device, timezone.now()).state if is_streaming else None
 
 
 class NewDevice(DeviceOut):
@@ -34,10 +41,11 @@ class NewDevice(DeviceOut):
 
 
 @router.post("/patients/{int:patient_id}/devices", response={201: NewDevice}, url_name="devices")
-def add_device(request: SignedInRequest, patient_id: int, body: DeviceIn) -> Status[dict[str, object]]:
+def add_device(request: SignedInRequest, patient_id: int, body: DeviceIn) -> Status[Device]:
     """The key ends when the device is revoked or the patient is discharged."""
     device, key = devices.add(patient_or_404(request.user, patient_id), body.name, request.user)
-    return Status(201, {**DeviceOut.from_orm(device).dict(), "token": key})
+    device.token = key  # type: ignore[attr-defined]
+    return Status(201, device)
 
 
 @router.get("/patients/{int:patient_id}/devices", response=list[DeviceOut], url_name="devices")

@@ -25,6 +25,7 @@ def test_a_patient_adds_a_device_whose_key_is_given_once_and_stored_hashed(patie
     added = post(own, {"name": "Armband"}, path)
     key = added.json()["token"]
     assert (added.status_code, post(bearer(key)).status_code) == (201, 202)
+    assert [one["state"] for one in own.get(path).json()["items"]] == ["live"]
     assert key not in own.get(path).text + str(list(Device.objects.values()))
     assert patient.audit_events.filter(action="added a device", user=patient.user).exists()
 

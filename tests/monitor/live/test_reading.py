@@ -7,7 +7,7 @@ from django.test import Client
 
 import rrcore
 from monitor.accounts import tokens
-from monitor.live import batches, devices, reading, runner
+from monitor.live import batches, devices, queue, reading, runner
 from monitor.live.batches import Samples
 from monitor.live.models import Device
 from monitor.uploads import jobs
@@ -16,6 +16,7 @@ from monitor.vitals import observations
 from rrcore.signals import Signals
 from tests.monitor.live.band import cut, send, stream, wait, wearer
 from tests.monitor.live.conftest import NOW
+from tests.stack.servers import wait_for
 
 MINUTE = timedelta(minutes=1)
 # Its 12 minutes cross the hour.
@@ -122,6 +123,18 @@ def test_what_a_dead_worker_took_is_read_by_another_and_its_late_result_is_dropp
     assert patient.readings.count() == 4
     with pytest.raises(jobs.ClaimLost):
         reading.read(taken, NOW)
+
+
+def test_a_slow_method_keeps_its_claim(transactional_db, device, clock, monkeypatch):
+    monkeypatch.setattr(queue, "RENEW_EVERY_S", 0.01)
+    batches.store(device, *cut(wearer(2), NOW - 2 * MINUTE, 120)[0])
+    taken = reading.claim(NOW)
+    with queue.kept(taken):
+        clock.shift(60)
+        wait_for(lambda: taken.held_until > NOW + MINUTE, "a renewal")
+        assert not runner.run_next()
+    reading.read(taken, NOW)
+    assert device.patient.readings.count() == 2
 
 
 def test_readings_stand_when_announcing_fails_and_are_announced_again(device, patient, clock, caplog):
