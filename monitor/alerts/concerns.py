@@ -27,6 +27,7 @@ class Concern(NamedTuple):
         breaches: By the name of the limit, the value that is furthest past it.
         seen_at: The time of the newest value that it depends on.
         observed_at: When a nurse last measured anything, whatever it scored.
+        by_nurse: By sign, when a nurse last took it. Empty if any value that counts cannot reassure.
     """
 
     kind: Kind
@@ -38,6 +39,7 @@ class Concern(NamedTuple):
     seen_at: datetime
     complete: bool
     observed_at: datetime | None
+    by_nurse: dict[str, datetime]
 
     @property
     def total(self) -> int:
@@ -94,7 +96,12 @@ def concern_of(assessment: Assessment, limits: Limits) -> Concern | None:
         seen_at=max(value.time for value in (*decisive, *taken)),
         complete=assessment.total is not None,
         observed_at=max((value.time for value in by_people if value.origin == Origin.HAND), default=None),
+        by_nurse={} if any(value.caveat for value in assessment.values) else taken_by_nurse(assessment),
     )
+
+
+def taken_by_nurse(assessment: Assessment) -> dict[str, datetime]:
+    return {part.name: value.time for part in assessment.parts if (value := part.latest_from(Origin.HAND))}
 
 
 def _breaches(assessment: Assessment, limits: Limits, *, with_fleeting: bool) -> dict[str, Breach]:

@@ -56,13 +56,17 @@ def _breach(evidence: Evidence, reach: str, side: str) -> str:
         said.append(
             f"{reach} to {evidence['peak']}/min; {evidence['limit']} or {side} in {_basis(evidence)}."
         )
+        if "lately" in evidence:
+            said.append(f"Lately about {evidence['lately']}/min.")
     if "paused" in evidence:
         said.append(f"Breathing seemed to pause for long in {_count(evidence['paused'], 'minute')}.")
     if "exertion" in evidence:
         said.append(_EXERTION[evidence["exertion"]])
-    if "paused" in evidence:
+    if "at_rest" in evidence and evidence["at_rest"] < evidence["peak"]:
+        said.append(f"At rest it reached {evidence['at_rest']}/min.")
+    if "paused" in evidence and evidence.get("outcome") != "recovered":
         said.append("Check that they can be roused, and count for a full minute.")
-    elif "about" in evidence and "outcome" not in evidence:
+    elif "lately" in evidence and "outcome" not in evidence:
         said.append("Count by hand.")
     return " ".join(said)
 

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from monitor.alerts.evidence import duration
-from monitor.alerts.rules.kinds import Severity
+from monitor.alerts.rules.kinds import Kind, Severity
 from monitor.alerts.triage import Standing, State
 from monitor.vitals import exertion
-from monitor.vitals.latest import DISPUTED, THIN
+from monitor.vitals.assessment import RECENT
+from monitor.vitals.latest import DISPUTED, PAUSING, THIN
 from monitor.vitals.precedence import Origin, Value
+from monitor.vitals.signs import steps_worse
 from rrcore import news2
 
 
@@ -37,7 +39,8 @@ def _signs(standing: Standing) -> Iterator[Reason]:
         weight = news2.RED if alert.severity >= Severity.URGENT else 2
         if "paused" in alert.evidence:
             yield Reason("Pauses in breathing", weight)
-        if "about" in alert.evidence and (alert is standing.suspected or not standing.rates_past_limit):
+        is_only_rate = "about" in alert.evidence and not standing.rates_past_limit
+        if "lately" in alert.evidence and (alert in standing.inferred_since or is_only_rate):
             yield Reason(f"RR about {alert.evidence['lately']}", weight)
     past_limit = standing.rates_past_limit
     if standing.beyond_limits and rate.shown and not rate.recent:
@@ -48,10 +51,34 @@ def _signs(standing: Standing) -> Iterator[Reason]:
     for alert in standing.alerts:
         yield from (Reason(words, news2.RED) for words in alert.evidence.get("warnings", ()))
     for value in dict.fromkeys([*assessment.values, *past_limit, *assessment.lingering]):
-        if standing.suspected and (value.name, value.origin) == ("rr", Origin.WATCH):
+        if _is_superseded(value, standing):
             continue
         if weight := news2.RED if value in past_limit else value.weight or int(value in standing.unusual):
             yield Reason(value.brief + _age(standing, value), weight)
+
+
+def _is_superseded(value: Value, standing: Standing) -> bool:
+    """Whether it is the watch's rate, and the likely rate since then says as much."""
+    lately = standing.suspected.evidence.get("lately") if standing.suspected else None
+    if lately is None or (value.name, value.origin) != ("rr", Origin.WATCH):
+        return False
+    steps = steps_worse("rr", value.value, lately)
+    return steps is not None and steps < 1
+
+
+def _is_from_exertion(standing: Standing) -> bool:
+    """Movement explains nothing once the rate has been fast at rest, or after a newer rate at rest."""
+    high = [
+        one for one in (*standing.alerts, *standing.dismissed) if one.kind == Kind.RR_HIGH and one.is_live
+    ]
+    if any(alert.is_urgent for alert in high):
+        return False
+    if standing.suspected:
+        return standing.suspected.evidence.get("exertion") == "only"
+    rate = standing.assessment.rr
+    if rate.shown and rate.recent and (rate.shown.weight or standing.beyond_limits):
+        return rate.shown.exerting
+    return any(standing.assessment.now - alert.last_seen_at <= RECENT for alert in high)
 
 
 def _age(standing: Standing, value: Value) -> str:
@@ -62,9 +89,7 @@ def _age(standing: Standing, value: Value) -> str:
 
 def _remarks(standing: Standing) -> Iterator[str]:
     assessment = standing.assessment
-    if any(value.exerting and value.weight for value in assessment.values) or any(
-        alert.is_live and alert.evidence.get("exertion") == "only" for alert in standing.alerts
-    ):
+    if _is_from_exertion(standing):
         yield exertion.REMARK
     elif standing.rates_past_limit and standing.state != State.URGENT:
         yield "Past the limit, but not for long yet: count by hand"
@@ -72,7 +97,9 @@ def _remarks(standing: Standing) -> Iterator[str]:
         again = "" if assessment.is_recent(dispute) else ": count again"
         yield f"Count {dispute.counted} and {dispute.origin} {dispute.measured} disagree{again}"
     # The board gives a thin rate's confidence, which is enough where the rate is not reassuring anyway.
-    said = ("", DISPUTED, THIN) if assessment.rr.score else ("", DISPUTED)
+    said: tuple[str, ...] = ("", DISPUTED, THIN) if assessment.rr.score else ("", DISPUTED)
+    if any("paused" in alert.evidence for alert in standing.inferred):
+        said += (PAUSING,)
     if assessment.rr.recent and not standing.suspected and assessment.rr.caveat not in said:
         yield assessment.rr.caveat
     if standing.awaits_answer:

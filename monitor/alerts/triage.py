@@ -117,18 +117,24 @@ class Standing:
         return [
             alert
             for alert in (*self.alerts, *self.dismissed)
-            if alert.evidence.keys() & {"about", "paused"}
+            if alert.evidence.keys() & {"lately", "paused"}
             and alert.is_live
             and self.assessment.now - alert.last_seen_at <= RECENT
         ]
 
     @cached_property
-    def suspected(self) -> Alert | None:
-        """The one of them that says more of the present than the last usable rate does."""
+    def inferred_since(self) -> list[Alert]:
+        """Those of them that went on after the last usable rate."""
         current = self.assessment.current
-        return next(
-            (one for one in self.inferred if not current or current.time + MINUTE < one.last_seen_at), None
-        )
+        return [one for one in self.inferred if not current or current.time + MINUTE < one.last_seen_at]
+
+    @cached_property
+    def suspected(self) -> Alert | None:
+        """The latest of those, to show in place of that rate. A count past a limit keeps its place."""
+        shown = self.assessment.rr.shown
+        if shown and shown.origin.is_person and shown in self.rates_past_limit:
+            return None
+        return max(self.inferred_since, key=lambda alert: alert.last_seen_at, default=None)
 
     @cached_property
     def severity(self) -> int:

@@ -89,6 +89,8 @@ def score(standing: Standing) -> SafeString:
         badge = _badge(f"{assessment.lower_bound}+ · incomplete", assessment.concern)
     else:
         badge = _badge(f"Incomplete ({assessment.known} of 7)", None)
+    if total is not None and standing.suspected:
+        badge = SafeString(f'{badge} <span class="detail">Leaves out the doubtful minutes since</span>')
     if assessment.is_self_reported:
         badge = SafeString(f'{badge} <span class="detail">With the patient’s own values</span>')
     if (charted := assessment.charted) and (total is None or standing.earlier_total > total):

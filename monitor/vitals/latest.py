@@ -35,6 +35,7 @@ UNCHECKED = "A device’s own value, of unknown accuracy"
 GIVEN_RATE = "Rests on a sampling rate that no pulse by hand confirms"
 THIN = "Few trusted minutes bear it out"
 OVERTAKEN = "Newer, doubtful minutes look worse"
+PAUSING = "Breathing seemed to pause in other minutes"
 
 
 class Dispute(NamedTuple):
@@ -180,8 +181,12 @@ def _caveat(window: Window, dispute: Dispute | None, pulse_taken: Value | None) 
 def _qualified(rate: Value, window: Window) -> Value:
     if rate.origin == Origin.DEVICE:
         return rate._replace(caveat=rate.caveat or UNKNOWN_ACCURACY)
-    is_thin = (window.confidence(rate.value) or 0) < TRUSTED
-    caveat = OVERTAKEN if window.is_overtaken(rate.value) else THIN if is_thin else ""
+    if window.is_overtaken(rate.value):
+        caveat = OVERTAKEN
+    elif window.is_between_pauses():
+        caveat = PAUSING
+    else:
+        caveat = THIN if (window.confidence(rate.value) or 0) < TRUSTED else ""
     exerting = rate.value > SIGNS["rr"].usual and window.is_from_exertion()
     return rate._replace(caveat=rate.caveat or caveat, exerting=exerting)
 

@@ -23,7 +23,7 @@ CHANGE_MINUTES = 2
 # The odds that a rate is right fall in step with the share of its minutes that bear it out, once that is
 # under this. docs/accuracy.md has the fit.
 FULL_SUPPORT = 0.6
-# A trusted rate is overtaken when this many of the five minutes after it, or the last five, are far worse.
+# A trusted rate cannot reassure once this many of the minutes around it are far worse.
 OVERTAKING_MINUTES = 3
 # Where the breathing was doubtful, it takes this many minutes to give a pulse, and these give none.
 FEWEST_PULSES = 3
@@ -100,9 +100,16 @@ class Window(NamedTuple):
 
     def is_overtaken(self, rr: int) -> bool:
         """Whether the doubtful minutes since were mostly paused, or in a red band while `rr` is not."""
-        since = [row for row in self.context[:5] if row["time"] > self.rows[0]["time"]]
+        # A minute that says nothing takes nothing back.
+        telling = [row for row in self.context if row["rr"] or row["reason"] == Reason.PAUSES]
+        since = [row for row in telling[:5] if row["time"] > self.rows[0]["time"]]
         worse = (row["reason"] == Reason.PAUSES or _band(row["rr"] or rr) == news2.RED for row in since)
         return _band(rr) < news2.RED and sum(worse) >= OVERTAKING_MINUTES
+
+    def is_between_pauses(self) -> bool:
+        """Whether pauses recur among its minutes, so that the true rate is lower than theirs."""
+        near = (row for row in self.context if self.rows[0]["time"] - row["time"] < WINDOW)
+        return sum(row["reason"] == Reason.PAUSES for row in near) >= OVERTAKING_MINUTES
 
     def is_from_exertion(self) -> bool:
         """Whether most of its minutes came during or just after vigorous movement."""
@@ -129,6 +136,7 @@ def _pulse_band(pulse: int) -> int:
 def _is_worse(rr: float, usual: int, rising: bool) -> bool:
     if (rr > SIGNS["rr"].usual) != rising:
         return False
-    # The red band has no far edge.
-    is_further = _band(rr) == news2.RED and (steps_worse("rr", news2.round_rate(rr), usual) or 0) >= 1
+    # The red band has no far edge, and a swing to the other one is a change too.
+    steps = steps_worse("rr", news2.round_rate(rr), usual)
+    is_further = _band(rr) == news2.RED and (steps is None or steps >= 1)
     return _band(rr) > _band(usual) or is_further

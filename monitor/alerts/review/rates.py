@@ -189,7 +189,17 @@ def _reason_to_reopen(alert: Alert, episode: Episode, limits: Limits, now: datet
 def _has_worsened(alert: Alert, episode: Episode) -> bool:
     """Any worse count is news. A machine's rate wanders, and must be clearly worse."""
     side, told = _SIDES.get(episode.evidence.get("side", ""), episode.kind), alert.announced_peak
-    if episode.severity > alert.severity or has_worsened(side, told, episode.evidence.get("peak")):
+    peak = episode.evidence.get("peak")
+    if episode.severity > alert.severity or has_worsened(side, told, peak):
+        return True
+    # Pauses give no rate to compare: they are news after slow breathing, and it is after them.
+    if ("paused" in episode.evidence and "paused" not in alert.evidence) or (
+        alert.peak is None and peak is not None
+    ):
+        return True
+    # The peak of exercise must not hide a rise at rest.
+    told = alert.announced.get("at_rest", told)
+    if has_worsened(side, told, episode.evidence.get("at_rest")):
         return True
     sign = -1 if side == Kind.RR_LOW else 1
     return told is not None and any(one.by_hand and sign * (one.rr - told) > 0 for one in episode.breaches)

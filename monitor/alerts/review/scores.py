@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from django.db.models import QuerySet
 
 from monitor.alerts import lifecycle
-from monitor.alerts.concerns import Concern, concern_of
+from monitor.alerts.concerns import Concern, concern_of, taken_by_nurse
 from monitor.alerts.models import Alert
 from monitor.alerts.rules.kinds import Kind, has_worsened
 from monitor.alerts.rules.limits import Limits
@@ -179,10 +179,13 @@ def _take_in(alert: Alert, concern: Concern, *, must_show: bool = False) -> None
     evidence = alert.evidence
     is_lower = alert.peak is not None and (concern.severity, concern.total) < (alert.severity, alert.peak)
     observed_at = concern.observed_at.timestamp() if concern.observed_at else 0
-    holds = is_lower and not (concern.complete and observed_at > evidence.get("observed_at", 0))
+    is_new_set = concern.complete and observed_at > evidence.get("observed_at", 0)
+    # Lowering asks as much as a recovery does, or a worse value could lower what a milder one leaves.
+    holds = is_lower and not (is_new_set and concern.by_nurse and _all_retaken(alert, concern.by_nurse))
     evidence["observed_at"] = max(observed_at, evidence.get("observed_at", 0))
     if not holds:
         alert.severity, alert.peak = concern.severity, concern.total
+    if is_new_set or not holds:
         alert.announced_peak = min(alert.announced_peak or concern.total, concern.total)
     if must_show or not holds:
         alert.kind = concern.kind
@@ -252,17 +255,20 @@ def _follow_improvement(alert: Alert, assessment: Assessment) -> None:
         alert.save()
 
 
+def _all_retaken(alert: Alert, by_nurse: dict[str, datetime]) -> bool:
+    return all(
+        name in by_nurse and by_nurse[name] > datetime.fromisoformat(time)
+        for name, time in alert.evidence.get("taken", {}).items()
+    )
+
+
 def _recovered_at(alert: Alert, assessment: Assessment) -> datetime | None:
     """When the patient was seen to recover, if an assessment that gives no concern shows that."""
-    parts = {part.name: part for part in assessment.parts}
-    by_nurse = {name: value.time for name, part in parts.items() if (value := part.latest_from(Origin.HAND))}
+    by_nurse = taken_by_nurse(assessment)
     taken, measured = alert.evidence.get("taken", {}), alert.evidence.get("measured", {})
     if taken or not measured:
         observed_at = max(by_nurse.values(), default=alert.last_seen_at)
-        all_retaken = all(
-            name in by_nurse and by_nurse[name] > datetime.fromisoformat(time) for name, time in taken.items()
-        )
-        if not all_retaken or observed_at <= alert.last_seen_at:
+        if not _all_retaken(alert, by_nurse) or observed_at <= alert.last_seen_at:
             return None
         # What the patient or their phone has sent since, the nurse had not seen.
         if any(value.entered and value.time > observed_at for value in assessment.values):

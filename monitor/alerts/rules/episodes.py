@@ -86,8 +86,7 @@ def _judge(sample: Sample, bound: Bound, limits: Limits, inferred: set[datetime]
 
 
 def _stretches(bounded: Sequence[tuple[Sample, Bound]], limits: Limits) -> Iterator[Stretch]:
-    inferred = likely_beyond(bounded, limits)
-    inferred |= repeated_pauses((sample for sample, bound in bounded if bound.sign < 0), limits)
+    inferred = likely_beyond(bounded, limits) | repeated_pauses(bounded, limits)
     judged = ((sample, _judge(sample, bound, limits, inferred)) for sample, bound in bounded)
     return stretches(judged, limits.persistence_minutes)
 
@@ -101,7 +100,7 @@ def _beyond(kind: Kind, bound: Bound, samples: Sequence[Sample], limits: Limits)
             at_rest = _stretches([(one, bound) for one in during if not one.exerting], limits)
             peaks = [_evidence(each, bound, limits)["peak"] for each in at_rest]
             severity = bound.severity(max(peaks)) if peaks else Severity.WARNING
-            evidence["exertion"] = "outlasted" if peaks else "only"
+            evidence |= {"exertion": "outlasted", "at_rest": max(peaks)} if peaks else {"exertion": "only"}
         yield _episode(kind, severity, stretch, evidence)
 
 
@@ -167,7 +166,10 @@ def _device_rates(bound: Bound, samples: Sequence[Sample]) -> Iterator[tuple[Sam
 
 
 def _evidence(stretch: Stretch, bound: Bound, limits: Limits) -> dict[str, Any]:
-    """Where reliable samples would not have been enough, `about` is the rate that the minutes suggest."""
+    """Where reliable samples would not have been enough, `about` is the rate that the minutes suggest.
+
+    `lately` is that of the last few, there and wherever none of those was reliable.
+    """
     confidences = [sample.confidence for sample in stretch.breaches if sample.confidence is not None]
     peaks = [sample.rr for sample in stretch.breaches]
     evidence: dict[str, Any] = {
@@ -182,11 +184,15 @@ def _evidence(stretch: Stretch, bound: Bound, limits: Limits) -> dict[str, Any]:
         evidence["paused"] = paused
     if weak := len(stretch.inferred) - paused:
         evidence["weak"] = weak
-        rates = [sample.rr for sample in stretch.samples if not sample.paused]
+        rated = [sample for sample in stretch.samples if not sample.paused]
+        rates = [sample.rr for sample in rated]
         starts = range(max(1, len(rates) - WEAK_PEAK_MINUTES + 1))
         peaks += [median_low(rates[start : start + WEAK_PEAK_MINUTES]) for start in starts]
         if not stretch.has_lasted(limits.persistence_minutes):
-            evidence |= {"about": median_low(rates), "lately": median_low(rates[-WEAK_PEAK_MINUTES:])}
+            evidence["about"] = median_low(rates)
+        last = rated[-WEAK_PEAK_MINUTES:]
+        if "about" in evidence or not any(sample.is_reliable(limits.min_confidence) for sample in last):
+            evidence["lately"] = median_low(sample.rr for sample in last)
     return {**evidence, "peak": max(peaks, key=bound.excess, default=None)}
 
 

@@ -47,11 +47,15 @@ def likely_beyond(bounded: Iterable[tuple[Sample, Bound]], limits: Limits) -> se
     return found
 
 
-def repeated_pauses(samples: Iterable[Sample], limits: Limits) -> set[datetime]:
+def repeated_pauses(bounded: Iterable[tuple[Sample, Bound]], limits: Limits) -> set[datetime]:
     """The minutes with a long pause, where there are enough. Ordinary minutes between them change nothing."""
     runs: list[list[Sample]] = [[]]
-    for sample in samples:
-        if sample.by_hand or (sample.paused and runs[-1] and sample.time - runs[-1][-1].end > MAX_GAP):
+    for sample, bound in bounded:
+        if bound.sign > 0:
+            continue
+        is_counted_clear = sample.by_hand and sample.reassures and bound.judge(sample.rr) is Verdict.CLEAR
+        # A whole gap has room for a recovery, which would make each pause an episode of its own.
+        if is_counted_clear or (runs[-1] and sample.time - runs[-1][-1].end >= MAX_GAP):
             runs.append([])
         if sample.paused:
             runs[-1].append(sample)

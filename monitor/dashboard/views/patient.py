@@ -27,6 +27,7 @@ from monitor.vitals.baseline import baseline
 from monitor.vitals.current import CurrentRate
 from monitor.vitals.forms import BedsideForm
 from monitor.vitals.models import Observation
+from rrcore.reading import Reason
 
 OBSERVATIONS_SHOWN = 6
 # A minute without a rate says little, so the panel looks this far back for one that has one.
@@ -95,6 +96,6 @@ def _last_minute(patient: Patient, current: CurrentRate | None, now: datetime) -
     last = minutes.first()
     if last is None:
         return None
-    if last.rr is None:
+    if last.rr is None and last.reason != Reason.PAUSES:
         last = minutes.filter(rr__isnull=False, time__gt=last.time - LOOK_BACK).first() or last
     return None if current and current.origin == "watch" and current.time >= last.time else last
