@@ -13,6 +13,7 @@ from django.db.models import Model, QuerySet
 
 Arguments = ParamSpec("Arguments")
 Row = TypeVar("Row")
+_INSERTED_AT_ONCE = 20
 
 
 class _Query(NamedTuple):
@@ -49,11 +50,12 @@ def update(row: Model, names: Sequence[str]) -> None:
 
 
 def insert(rows: Sequence[Model]) -> None:
-    """As `bulk_create(rows, ignore_conflicts=True)` for a few rows."""
-    with connection.cursor() as cursor:
-        for row in rows:
-            sql, fields = _insert(type(row))
-            cursor.execute(sql, _values(row, fields))
+    """As `bulk_create(rows, ignore_conflicts=True)`, for rows of one model."""
+    for first in range(0, len(rows), _INSERTED_AT_ONCE):
+        some = rows[first : first + _INSERTED_AT_ONCE]
+        sql, fields = _insert(type(rows[0]), len(some))
+        with connection.cursor() as cursor:
+            cursor.execute(sql, [value for row in some for value in _values(row, fields)])
 
 
 def _values(row: Model, fields: list[Any]) -> list[Any]:
@@ -63,12 +65,15 @@ def _values(row: Model, fields: list[Any]) -> list[Any]:
 
 
 @functools.cache
-def _insert(model: type[Model]) -> tuple[str, list[Any]]:
+def _insert(model: type[Model], count: int) -> tuple[str, list[Any]]:
     quoted = connection.ops.quote_name
     fields: list[Any] = [field for field in model._meta.concrete_fields if not field.primary_key]
-    columns, places = ", ".join(quoted(field.column) for field in fields), ", ".join(["%s"] * len(fields))
-    sql = f"INSERT INTO {quoted(model._meta.db_table)} ({columns}) VALUES ({places}) ON CONFLICT DO NOTHING"
-    return sql, fields
+    columns = ", ".join(quoted(field.column) for field in fields)
+    places = ", ".join([f"({', '.join(['%s'] * len(fields))})"] * count)
+    return (
+        f"INSERT INTO {quoted(model._meta.db_table)} ({columns}) VALUES {places} ON CONFLICT DO NOTHING",
+        fields,
+    )
 
 
 @functools.cache
