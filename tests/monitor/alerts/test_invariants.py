@@ -22,7 +22,7 @@ from monitor.vitals.models import DEVICE_MEASUREMENTS
 from monitor.vitals.signs import FIELDS
 from rrcore import news2
 from tests.monitor.alerts.bedside import WELL
-from tests.monitor.alerts.courses import MINUTE
+from tests.monitor.alerts.courses import MINUTE, PAUSED, Moving, Weak
 
 # Each list gets worse from left to right.
 LADDERS = {
@@ -41,6 +41,7 @@ LIMITS = [{}, {"spo2_low": 94, "pulse_high": 110}, {"rr_high": 30}, {"rr_high": 
 STEPS = {
     "observe": 5,
     "wear": 5,
+    "wear_unsteadily": 3,
     "report": 1,
     "check_in": 4,
     "send": 2,
@@ -99,6 +100,12 @@ class Shift:
             return self.bedside.wear([values["rr"]] * minutes, pulse=values["pulse"])
 
         self.by_machine(act, *self.rungs(varied))
+
+    def wear_unsteadily(self):
+        """Weak or moving minutes, or ones with pauses or nothing between them."""
+        kind = self.pick(Weak, Weak, Moving, lambda rr: Moving(Weak(rr)), float)
+        between, times = self.pick([], [], [None], [PAUSED]), self.pick(3, 12)
+        self.by_machine(lambda value: self.bedside.wear([kind(value), *between] * times), *self.rungs("rr"))
 
     def report(self):
         count = self.pick(1, 3, 12)
