@@ -45,6 +45,12 @@ class Episode:
     def overlaps(self, since: datetime, until: datetime) -> bool:
         return self.start <= until and since <= self.last_seen
 
+    def explains(self, lesser: "Episode") -> bool:
+        """A warning about exercise does not cover what mostly happened at rest."""
+        if self.evidence.get("exertion") == "only" and not _is_mostly_exertion(lesser.breaches):
+            return False
+        return self.overlaps(lesser.start, lesser.last_seen)
+
     def is_over(self, now: datetime) -> bool:
         return self.recovered or now - self.last_seen > LAPSE
 
@@ -115,9 +121,13 @@ def _rises(samples: Sequence[Sample], limits: Limits, baseline: Baseline) -> Ite
     for stretch in _stretches([(sample, bound) for sample, bound in measured if bound], slow):
         if bound := bound_over(baseline(stretch.samples[0].time)):
             evidence = {**_evidence(stretch, bound, slow), "baseline": bound.limit - limits.rise}
-            if 2 * sum(sample.exerting for sample in stretch.samples) > len(stretch.samples):
+            if _is_mostly_exertion(stretch.samples):
                 evidence["exertion"] = "mostly"
             yield _episode(Kind.RR_RISE, Severity.WARNING, stretch, evidence)
+
+
+def _is_mostly_exertion(samples: Sequence[Sample]) -> bool:
+    return 2 * sum(sample.exerting for sample in samples) > len(samples)
 
 
 def _doubts(bound: Bound, samples: Sequence[Sample], limits: Limits) -> Iterator[Episode]:
@@ -203,9 +213,7 @@ def _episode(kind: Kind, severity: Severity, stretch: Stretch, evidence: dict[st
 def _not_absorbed(lesser: Iterator[Episode], greater: list[Episode]) -> list[Episode]:
     alone = []
     for episode in lesser:
-        if host := next(
-            (other for other in greater if other.overlaps(episode.start, episode.last_seen)), None
-        ):
+        if host := next((other for other in greater if other.explains(episode)), None):
             host.absorbed.append(episode)
         else:
             alone.append(episode)

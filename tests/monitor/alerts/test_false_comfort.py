@@ -123,3 +123,11 @@ def test_only_a_set_that_could_end_a_score_alert_lowers_it(bedside, temperature_
     assert bedside.alert.severity == Severity.CRITICAL
     bedside.observe_all(spo2=93, pulse=115, temperature_c=38.5)
     assert bedside.alert.severity == Severity.URGENT
+
+
+def test_a_walk_does_not_absorb_what_a_device_then_reports_at_rest(bedside):
+    bedside.wear([Moving(30)] * 6)
+    bedside.upload([30] * 2, source="spot", confidence=None, low=None, high=None)
+    assert bedside.status == "Review"
+    bedside.report([30] * 15)
+    assert (bedside.status, len(bedside.alerts)) == ("Urgent", 2)

@@ -120,3 +120,8 @@ def test_pauses_are_urgent_and_give_no_rate():
     assert (episode.severity, episode.evidence["peak"]) == (Severity.URGENT, None)
     assert said([PAUSED] * 6).startswith("Breathing seemed to pause for long in 6 minutes.")
     assert kinds([PAUSED] * 2, persistence_minutes=1) == []
+
+
+def test_exercise_absorbs_a_rise_only_if_it_explains_most_of_it():
+    assert kinds([Moving(30)] * 40 + [23] * 10, baseline=13) == ["rr_high"]
+    assert kinds([Moving(30)] * 10 + [23] * 40, baseline=13) == ["rr_high", "rr_rise"]
