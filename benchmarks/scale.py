@@ -22,6 +22,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import django
+import psutil
 import time_machine
 
 from benchmarks.board import HOUR, add_observations, cost_of, readings_of
@@ -235,6 +236,14 @@ def milliseconds(work: Callable[[], object]) -> float:
     return 1000 * (time.perf_counter() - began)
 
 
+def processor_ms() -> float:
+    """Of this thread and its database session. Unlike the clock, it leaves out waits on a busy machine."""
+    from django.db import connection
+
+    session = psutil.Process(connection.connection.info.backend_pid).cpu_times()
+    return 1000 * (time.thread_time() + session.user + session.system)
+
+
 def boards(alone: str, whole: str, ward: int) -> bool:
     """The two databases take turns, so that whatever else the machine does slows both."""
     from monitor.uploads import heartbeat
@@ -299,17 +308,19 @@ def timers(clock: Any) -> bool:
         for name, entry in schedule.items()
         if entry["schedule"] <= TICK_S
     }
-    times = defaultdict(list)
+    times, used = defaultdict(list), []
     for _ in range(TICKS):
         clock.shift(TICK_S)
         Device.objects.exclude(pk__in=lost).update(sampled_until=timezone.now(), worn_until=timezone.now())
+        before = processor_ms()
         for name, (task, period) in tasks.items():
             times[name].append(sum(milliseconds(task) for _ in range(round(TICK_S / period))))
+        used.append(processor_ms() - before)
         sending = Delivery.objects.filter(created_at=timezone.now()).values_list("channel", flat=True)
         wait(dispatch.hand_out(sending))
     times["All"] = [sum(tick) for tick in zip(*times.values(), strict=True)]
     print(f"\n| Timer | Median ms in {TICK_S} s | Most |\n|---|--:|--:|")
-    for name, each in times.items():
+    for name, each in (times | {"All, in processor time with the database's": used}).items():
         print(f"| {name} | {statistics.median(each):.0f} | {max(each):.0f} |")
     events = AlertEvent.objects.filter(time__gt=began, user=None).count()
     print(f"\nThey raised or escalated {events} alerts.")
