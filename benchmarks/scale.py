@@ -6,7 +6,7 @@ One ward is made by the site's own models and copied in the database. Every pati
 twice a day, a reading a minute for the last hours, a day of hourly summaries, sessions and observations, and
 a week of resolved alerts. One in eight has an unresolved alert. Pages go through Django's whole middleware
 stack. The timers run for ten minutes of the site's clock, in which alerts escalate, streams fall silent and
-check-ins are missed. It takes about five minutes and 2 GB of disk.
+check-ins are missed. It takes about five minutes.
 """
 
 import argparse
