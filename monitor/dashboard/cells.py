@@ -90,7 +90,7 @@ def score(standing: Standing) -> SafeString:
     else:
         badge = _badge(f"Incomplete ({assessment.known} of 7)", None)
     if total is not None and standing.suspected:
-        badge = SafeString(f'{badge} <span class="detail">Leaves out the doubtful minutes since</span>')
+        badge = SafeString(f'{badge} <span class="detail">Leaves out newer, doubtful minutes</span>')
     if assessment.is_self_reported:
         badge = SafeString(f'{badge} <span class="detail">With the patient’s own values</span>')
     if (charted := assessment.charted) and (total is None or standing.earlier_total > total):

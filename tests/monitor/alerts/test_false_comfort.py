@@ -89,7 +89,7 @@ def test_a_low_total_says_that_it_leaves_out_the_likely_rate(bedside, see):
     bedside.observe_all()
     bedside.wear([Weak(32, 9, rated=False)] * 12)
     for page in ("patient", "board", "handover"):
-        assert "Leaves out the doubtful minutes since" in see(page)
+        assert "Leaves out newer, doubtful minutes" in see(page)
 
 
 def test_the_panel_does_not_skip_a_pause(bedside, see):
