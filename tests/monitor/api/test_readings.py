@@ -43,6 +43,7 @@ def test_a_reading_has_its_time_and_how_far_to_trust_it(api, patient):
             "reason": "motion",
             "quantiles": None,
             "chance_above": None,
+            "provisional": False,
             "source": "ppg",
             "session_id": stored.session_id,
             "method": "auto",
