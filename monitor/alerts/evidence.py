@@ -171,6 +171,7 @@ _DESCRIBERS: dict[Kind, Callable[[Evidence], str]] = {
 
 _EXERTION = {
     "only": "It was during or just after vigorous movement, and has not been seen to last at rest.",
+    "long": "There was vigorous movement throughout, for longer than exercise is likely to explain.",
     "mostly": "Most of it was during or just after vigorous movement.",
     "outlasted": "There was vigorous movement too, but it also lasted at rest.",
 }

@@ -34,7 +34,7 @@ UNKNOWN_ACCURACY = "A device’s own rate, of unknown accuracy"
 UNCHECKED = "A device’s own value, of unknown accuracy"
 GIVEN_RATE = "Rests on a sampling rate that no pulse by hand confirms"
 THIN = "Few trusted minutes bear it out"
-OVERTAKEN = "Newer, doubtful minutes look worse"
+OVERTAKEN = "Overtaken by newer, doubtful minutes"
 PAUSING = "Breathing seemed to pause in other minutes"
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import cache
-from itertools import takewhile
 from statistics import median, median_high, median_low
 from typing import Any, NamedTuple
 
@@ -79,13 +78,14 @@ class Window(NamedTuple):
 
     def since_change(self) -> "Window":
         """Only the last minutes, if the rate has got worse in them. A median would take five to follow."""
-        if len(self.rows) <= CHANGE_MINUTES or not (usual := self.value("rr")):
+        rising = bool(self.rows) and self.rows[0]["rr"] > SIGNS["rr"].usual
+        if not all(_band(row["rr"]) for row in self.rows[:CHANGE_MINUTES]):
             return self
-        rising = self.rows[0]["rr"] > SIGNS["rr"].usual
-        worse = list(takewhile(lambda row: _is_worse(row["rr"], usual.value, rising), self.rows))
-        if len(worse) < CHANGE_MINUTES:
-            return self
-        return self._replace(rows=worse, opens=worse[-1]["time"]).since_change()
+        for count in reversed(range(CHANGE_MINUTES, len(self.rows))):
+            worse, before = self.rows[:count], self._replace(rows=self.rows[count:]).value("rr")
+            if before and all(_is_worse(row["rr"], before.value, rising) for row in worse):
+                return self._replace(rows=worse, opens=worse[-1]["time"]).since_change()
+        return self
 
     def confidence(self, rr: int) -> float | None:
         """The chance that `rr` is within 2/min of the truth of all the window's minutes, trusted or not."""
@@ -100,6 +100,9 @@ class Window(NamedTuple):
 
     def is_overtaken(self, rr: int) -> bool:
         """Whether the doubtful minutes since were mostly paused, or in a red band while `rr` is not."""
+        if len(self.context) == CONTEXT_MINUTES and self.context[-1]["time"] > self.rows[0]["time"]:
+            # What came next is out of sight, and the watch has not been trusted for a long while.
+            return _band(rr) < news2.RED
         # A minute that says nothing takes nothing back.
         telling = [row for row in self.context if row["rr"] or row["reason"] == Reason.PAUSES]
         since = [row for row in telling[:5] if row["time"] > self.rows[0]["time"]]

@@ -16,6 +16,8 @@ from monitor.alerts.rules.tracking import LAPSE, Stretch, Verdict, stretches
 from rrcore.news2 import round_rate
 
 RISE_MINUTES = 30
+# A patient who breathes fast and is never still for longer than this is more likely agitated than exercising.
+LONGEST_EXERCISE_MINUTES = 45
 # After a count by hand, the watch's doubts do not ask for another for this long.
 COUNT_HOLDS = timedelta(hours=1)
 # A device's own rate is the median of those in this long, as on the board.
@@ -107,6 +109,8 @@ def _beyond(kind: Kind, bound: Bound, samples: Sequence[Sample], limits: Limits)
             peaks = [_evidence(each, bound, limits)["peak"] for each in at_rest]
             severity = bound.severity(max(peaks)) if peaks else Severity.WARNING
             evidence |= {"exertion": "outlasted", "at_rest": max(peaks)} if peaks else {"exertion": "only"}
+            if not peaks and len(stretch.samples) >= LONGEST_EXERCISE_MINUTES:
+                severity, evidence["exertion"] = Severity.URGENT, "long"
         yield _episode(kind, severity, stretch, evidence)
 
 

@@ -74,6 +74,12 @@ def test_a_trusted_rate_stops_reassuring_when_newer_minutes_look_worse(bedside, 
     assert (bedside.status, bedside.standing.assessment.total) == ("Unconfirmed", None)
 
 
+def test_a_rate_from_long_before_an_unreadable_spell_completes_no_total(bedside):
+    bedside.wear([16] * 10 + [Doubtful(30)] * 3 + [None] * 20)
+    bedside.observe_all(rr=None)
+    assert (bedside.status, bedside.standing.assessment.total) == ("No recent rate", None)
+
+
 def test_exercise_is_marked_and_becomes_urgent_only_at_rest(bedside, told):
     bedside.wear([Moving(30)] * 10, pulse=120)
     assert (bedside.alerts, bedside.status) == ([("rr_high", "open")], "Review")
@@ -96,6 +102,7 @@ def test_exercise_takes_nothing_from_what_a_nurse_found(bedside):
         ([16] * 8 + [32, None, 32], 32),
         ([16] * 8 + [7] * 2, 7),
         ([16] * 6 + [22, 22, 32, 32], 32),
+        ([16] * 4 + [25] + [31] * 5, 31),
         ([26] * 8 + [40] * 2, 40),
         pytest.param([16] * 8 + [7, 32], 16, id="two minutes that disagree are no change"),
         pytest.param([32] * 8 + [16] * 2, 32, id="getting better takes longer to show"),

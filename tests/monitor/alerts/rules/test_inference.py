@@ -92,6 +92,7 @@ def test_a_faster_minute_never_takes_the_alert_away(rates, data):
         pytest.param([Moving(40)] * 10 + [30] * 10, Severity.URGENT, id="it persists at rest"),
         pytest.param([Moving(30)] * 10 + [Weak(29)] * 15, Severity.URGENT, id="it persists on a weak signal"),
         pytest.param([30] * 5 + [Moving(30)] * 10, Severity.URGENT, id="it began at rest"),
+        pytest.param(([Moving(45)] * 3 + [45] * 5) * 6, Severity.URGENT, id="never still for long"),
         pytest.param([Moving(30), 30, 30] * 3, Severity.URGENT, id="fidgeting is not exercise"),
         pytest.param([Moving(30, 0.15)] * 10, Severity.URGENT, id="nor is restlessness"),
         pytest.param([Moving(7)] * 10, Severity.URGENT, id="movement never explains slow breathing"),
