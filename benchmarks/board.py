@@ -4,7 +4,7 @@
 
 Fills a temporary SQLite database with a reading a minute, an upload an hour, observations every six hours
 and a resolved alert a day for each patient. Pages are fetched through Django's whole middleware stack.
-The 30 d range has 30 times as many hours to draw, so it is held to twice the time of one day's opening chart.
+The 30 d range has 30 times as many hours to draw, so it is compared with one day's opening chart.
 The full size needs a few GB of disk. Set BENCHMARK_DATABASE_URL to an empty database for PostgreSQL.
 """
 

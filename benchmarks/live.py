@@ -114,7 +114,7 @@ def megabytes(site: Site) -> float:
 
 
 def measure(site: Site, options: argparse.Namespace) -> bool:
-    """Prints the figures, and returns whether every target was met."""
+    """Prints the figures, and returns whether the site kept up."""
     recordings = hours(options.folder)
     peer_s = seconds_per_hour(neurokit2, recordings[::3])
     patients = list(site.tokens)[: options.patients]
@@ -166,18 +166,18 @@ def measure(site: Site, options: argparse.Namespace) -> bool:
     in_time = np.mean(np.array(watched) <= WITHIN_S)
     answers = milliseconds([answer for band in bands for answer in band.answers])
     print(f"Load average before the run    {options.load:.1f}, on {psutil.cpu_count()} cores")
-    print(f"Failed batches, polls, minutes {failed} (target 0)")
-    print(f"Minutes within {WITHIN_S} s            {in_time:.1%} (target 95%)")
+    print(f"Failed batches, polls, minutes {failed}")
+    print(f"Minutes within {WITHIN_S} s            {in_time:.1%}")
     for name, found in (("with the boards", watched), ("alone", alone)):
         median, p95 = np.quantile(found, [0.5, 0.95], method="higher")
         print(f"  {name:<28} median {median:.1f} s, p95 {p95:.1f} s, {len(found)} minutes")
     print("Answer to a batch              median {:.0f} ms, p95 {:.0f} ms".format(*answers))
     print("Board                          median {:.0f} ms, p95 {:.0f} ms".format(*milliseconds(polls)))
     print(f"Processor time per hour        live path {hour_s:.2f} s, NeuroKit2 {peer_s:.2f} s")
-    print(f"  live path over NeuroKit2     {hour_s / peer_s:.2f} (target under 1)")
+    print(f"  live path over NeuroKit2     {hour_s / peer_s:.2f}")
     print(f"Memory of the site             {memory:.0f} MB, and {grown:.2f} times that at the end")
     print("At {1} days over {0}".format(*age["days"]).ljust(31), end="")
-    print(f"cost {age['cost']:.2f}, memory {age['memory']:.2f} (target 1.1 or less)")
+    print(f"cost {age['cost']:.2f}, memory {age['memory']:.2f}")
     cores, gigabytes = SIZED_FOR * hour_s / 3600, SIZED_FOR * age["hour_bytes"] * 24 / 1e9
     print(
         f"{SIZED_FOR:,} patients".ljust(31)
@@ -205,7 +205,7 @@ def main() -> None:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         met = measure(start_site(stack, folder, options), options)
-    sys.exit(0 if met else "A target was missed.")
+    sys.exit(0 if met else "The site lost work, or was too slow.")
 
 
 if __name__ == "__main__":

@@ -34,6 +34,7 @@ from tests.stack.site import Site
 Polls = list[float | None]
 
 DISTINCT_RECORDINGS = 10
+MOST_SLOWING, MOST_OVERHEAD = 5, 2
 POLL_HEADERS = {"HX-Request": "true", "X-Background": "1"}
 CAST = """
 import json
@@ -180,7 +181,7 @@ def start_site(stack: ExitStack, folder: Path, options: argparse.Namespace) -> S
 
 
 def measure(site: Site, folder: Path, options: argparse.Namespace) -> bool:
-    """Prints the figures, and returns whether every target was met."""
+    """Prints the figures, and returns whether the site kept up."""
     warm_up, *patients = site.tokens
     hours = len(patients)
     first, second = exports(folder, 2, hours), exports(folder, 1, hours)
@@ -206,7 +207,7 @@ def measure(site: Site, folder: Path, options: argparse.Namespace) -> bool:
 
     failed += (busy + idle).count(None)
     (idle_median, idle_p95), (busy_median, busy_p95) = milliseconds(idle), milliseconds(busy)
-    print(f"Failed uploads and polls     {failed} (target 0)")
+    print(f"Failed uploads and polls     {failed}")
     print(f"Uploads done within          {elapsed:.0f} s")
     print(
         f"Board when idle              median {idle_median:.0f} ms, p95 {idle_p95:.0f} ms, {len(idle)} polls"
@@ -214,13 +215,13 @@ def measure(site: Site, folder: Path, options: argparse.Namespace) -> bool:
     print(
         f"Board under load             median {busy_median:.0f} ms, p95 {busy_p95:.0f} ms, {len(busy)} polls"
     )
-    print(f"  p95 over the idle median   {busy_p95 / idle_median:.1f} (target 5 or less)")
+    print(f"  p95 over the idle median   {busy_p95 / idle_median:.1f}")
     print(f"Processor time per poll      {1000 * per_poll:.0f} ms")
     print(f"Processor time for uploads   whole path {whole:.1f} s, rrcore alone {alone:.1f} s")
-    print(f"  whole path over rrcore     {whole / alone:.2f} (target 2 or less)")
+    print(f"  whole path over rrcore     {whole / alone:.2f}")
     print(f"Patient-days per core-hour   {hours / 24 / (whole / 3600):.0f}")
     print(f"Stored per patient-day       files {files:.1f} MB, database {database:.2f} MB")
-    return not failed and busy_p95 <= 5 * idle_median and whole <= 2 * alone
+    return not failed and busy_p95 <= MOST_SLOWING * idle_median and whole <= MOST_OVERHEAD * alone
 
 
 def main() -> None:
@@ -236,7 +237,7 @@ def main() -> None:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         met = measure(start_site(stack, folder, options), folder, options)
-    sys.exit(0 if met else "A target was missed.")
+    sys.exit(0 if met else "The site lost work, or was too slow.")
 
 
 if __name__ == "__main__":

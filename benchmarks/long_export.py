@@ -2,8 +2,7 @@
 
     python -m benchmarks.long_export [--stack server] [--rates N] [--every SECONDS]
 
-It fails if a request fails, if the worker is given up for dead, or if the nurse's longest wait is more than a
-fiftieth of the time that the export takes.
+It fails if a request fails, if the worker is given up for dead, or if the export holds the nurse up.
 """
 
 import argparse

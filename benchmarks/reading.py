@@ -4,7 +4,7 @@
 
 Reads a simulated Empatica E4 export against `pandas.read_csv`, then one ten times as long. Does the same
 for a plain CSV, and measures the growth for an Apple Health export, a serial log, JSON and a table of rates.
-Each read runs in a fresh process and is timed in CPU seconds. Exits with status 1 if a target is missed.
+Each read runs in a fresh process and is timed in CPU seconds. Exits with status 1 if reading has grown slow.
 """
 
 import argparse
@@ -172,7 +172,8 @@ def main() -> int:
             missed.append(f"{name} grows more than {MAX_GROWTH}-fold")
         if name == "E4" and ratio > MAX_PANDAS_RATIO:
             missed.append(f"E4 takes more than {MAX_PANDAS_RATIO} times as long as pandas")
-    print("Missed: " + "; ".join(missed) if missed else "All targets met.")
+    for fault in missed:
+        print(f"{fault}.")
     return bool(missed)
 
 
