@@ -47,6 +47,9 @@ def fill(site: Site) -> None:
         site.manage("demo")
         wait_for(lambda: not site.sql(unfinished), "the demo's uploads", PATIENCE_S)
     site.shell(SET_PASSWORDS)
+    site.launch("stream_demo")
+    silent = "SELECT 1 FROM live_device WHERE worn_until IS NULL"
+    wait_for(lambda: site.sql("SELECT 1 FROM live_device") and not site.sql(silent), "the bands", PATIENCE_S)
 
 
 def photograph(browser: Browser, url: str) -> None:
@@ -72,27 +75,26 @@ def as_nurse(page: Page) -> None:
     page.get_by_role("button", name="6 h").click()
     page.locator("[data-range='6h'][aria-pressed=true]").wait_for()
     save(page, "patient", height=1080)
+    follow(page, "Observation chart")
+    save(page, "observation-chart")
+    page.go_back()
     follow(page, "Last minute")
     page.locator(".opinions").wait_for()
     save(page, "minute", height=1302)
 
 
 def as_admin(page: Page) -> None:
-    follow(page, "Patients")
-    save(page, "admin-patients", height=614)
     follow(page, "Thresholds")
     follow(page, "Change Demo ward (simulated)")
     page.get_by_label("High limit").fill("22")
     with page.expect_navigation():
         page.keyboard.press("Enter")
     save(page, "thresholds")
-    follow(page, "Audit")
-    save(page, "admin-audit", height=640)
 
 
 def as_patient(page: Page) -> None:
     page.locator("#trend-chart .legend").wait_for()
-    save(page, "patient-uploads", height=1000)
+    save(page, "home", height=1000)
 
 
 def follow(page: Page, link: str) -> None:
