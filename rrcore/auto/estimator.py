@@ -19,6 +19,8 @@ from rrcore.stages.motion import acceleration
 CALIBRATION_FILE = network.WEIGHTS_FILE.with_name("calibration.json")
 # A distribution this flat gives no rate. It may still show which side of a limit the rate is on.
 LEAST_AGREEMENT = 0.25
+# Around a long pause, the rate may be the pace of the breaths and not their count.
+PAUSED_CONFIDENCE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,17 +56,18 @@ def readings(evidence: Evidence, probabilities: Array, calibration: confidence.C
     rates, quality = distribution.summarise(probabilities), evidence.quality
     confidences = calibration.confidence(rates.agreement, quality.csr, evidence.motion)
     paused = find_pauses(evidence.analysis, evidence.features.mixture, rates.rr)
+    confidences = np.where(paused, confidences.clip(max=PAUSED_CONFIDENCE), confidences)
     found = []
     for minute, sure in enumerate(confidences.tolist()):
         start_s, motion, pulse = 60.0 * minute, *_known([evidence.motion[minute], quality.pulse[minute]])
         blank = functools.partial(Reading, start_s, start_s + 60, motion=motion)
         spread, doubt = tuple(rates.quantiles[minute].tolist()), quality.doubts[minute]
+        if paused[minute] and quality.csr[minute]:
+            doubt = Reason.PAUSES
         if quality.ripple[minute] and sure < TRUSTED:
             found.append(blank(reason=Reason.NOT_WORN))
         elif quality.csr[minute] == 0:
             found.append(blank(pulse=pulse, reason=doubt))
-        elif paused[minute]:
-            found.append(blank(pulse=pulse, reason=Reason.PAUSES))
         elif rates.agreement[minute] < LEAST_AGREEMENT:
             found.append(blank(pulse=pulse, reason=doubt, quantiles=spread))
         else:

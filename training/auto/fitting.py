@@ -15,13 +15,13 @@ from training.auto.sensors import Random
 
 # Relative shares of the batches. A kind with no examples is left out.
 MIXTURE = {
-    "wrist": 0.14,
-    "wrist, retimed": 0.2,
+    "wrist": 0.2,
+    "wrist, retimed": 0.24,
     "finger": 0.12,
     "finger, retimed": 0.16,
     "simulated": 0.46,
     "model-labelled": 0.06,
-    "model-labelled, varied": 0.12,
+    "model-labelled, varied": 0.16,
 }
 BATCH, MINUTES = 12, 6
 LEARNING_RATE = 4e-3

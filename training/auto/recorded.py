@@ -46,13 +46,17 @@ def variations(
     person = Person(recording.dataset, recording.subject)
     for number in range(sensor_count):
         tempo, seen = 1.0, analysis
-        if number % 3 == 1:
+        if number % 3 == 1 or (number % 6 == 3 and recording.signals.acc is not None):
             seen = analyse(_through_another_sensor(rng, analysis, bank))
         elif number % 3 == 2:
             tempo = rng.uniform(
                 1.1, np.clip(FASTEST_PULSE / np.median(analysis.context[:, _PULSE_RATE]), 1.1, 2)
             )
-            seen = analyse(_hurried(analysis, tempo))
+            signals = Signals(analysis.conditioned.ppg, FS, analysis.conditioned.acc, FS)
+            if rng.random() < 0.4:
+                signals = _through_another_sensor(rng, analysis, bank)
+            # The signal itself plays faster, so that pulses are found in a racing heart.
+            seen = analyse(Signals(signals.ppg, FS * tempo, signals.acc, FS * tempo))
         for turn in range(SPEEDS_PER_SENSOR):
             own_heart = turn == 0
             speed = tempo * log_uniform(rng, 0.92, 1.08) if own_heart else _speed(rng, recording.reference)
@@ -81,15 +85,10 @@ def _through_another_sensor(rng: Random, analysis: Analysis, bank: Bank) -> Sign
         if not finger and sensors.raw_baseline(analysis) is None and rng.random() < 0.6:
             ppg = sensors.unfiltered(rng, ppg)
         ppg = sensors.wandering(rng, ppg, bank.baselines)
-    if bank.disturbances and rng.random() < (0.45 if finger else 0.2):
+    if bank.disturbances and rng.random() < 0.45:
         ppg, movement = sensors.disturbed(rng, ppg, bank.disturbances)
         acc = sensors.accelerometer(rng, movement) if acc is None else acc + movement
     return Signals(ppg, FS, acc, FS)
-
-
-def _hurried(analysis: Analysis, tempo: float) -> Signals:
-    """The signal itself played faster, so that pulses are found in a racing heart, as in a sick patient's."""
-    return Signals(analysis.conditioned.ppg, FS * tempo, analysis.conditioned.acc, FS * tempo)
 
 
 def _speed(rng: Random, reference: Array) -> float:
@@ -112,9 +111,19 @@ def _played(rng: Random, analysis: Analysis, times_s: Array) -> tuple[Array, Arr
     context = analysis.context[index.astype(int)]
     context[:, _BETWEEN] = np.interp(index, np.arange(len(analysis.context)), analysis.context[:, _BETWEEN])
     sources[:, _TILTS] = Rotation.random(rng=rng).apply(sources[:, _TILTS])
-    if rng.random() < 0.15:
+    if (kind := rng.random()) < 0.12:
         sources[:, _TILTS], context[:, len(PULSE_CONTEXT) :] = 0, 0
+    elif kind < 0.27 and sources[:, _TILTS].any():
+        # Breathing does not rock an arm that lies on a table.
+        sources[:, _TILTS] = _scrambled(rng, sources[:, _TILTS])
     return sources.astype(np.float32), context
+
+
+def _scrambled(rng: Random, series: Array) -> Array:
+    """As loud from moment to moment, but with no rhythm."""
+    noise = np.column_stack([physiology.wander(rng, len(series), 0.05, 0.8, SOURCE_FS) for _ in series.T])
+    loudness = ndimage.uniform_filter1d(np.abs(series), 8 * SOURCE_FS, axis=0)
+    return rng.uniform(0.4, 1) * loudness * noise
 
 
 def _give_another_heart(rng: Random, sources: Array, context: Array, speed: float, top_rate: float) -> None:

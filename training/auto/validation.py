@@ -13,9 +13,8 @@ from training.labelled import REFERENCE_HOP_S, Labelled, whole
 
 # Minutes that start at each of these seconds give calibration three times the cases.
 _OFFSETS_S = (0, 20, 40)
-# The curve is fitted to pairs of networks. The mean of all eight is no less right, but flatter: on the
-# unlabelled wrists its agreement is lower by about this much in log-odds.
-_FLATTER = 0.1
+# Further caution about a moving arm: the training wrists sit or exercise, and none goes about its day.
+_DAILY_LIFE = 0.1
 _UNCALIBRATED = Calibration(0, (1, 0), 0, 0, smooth=True)
 
 
@@ -39,7 +38,7 @@ def unseen_by(
 def calibrate(
     recordings: Sequence[Labelled], networks_for: Mapping[str, Sequence[network.Weights]]
 ) -> tuple[Calibration, list[pd.DataFrame]]:
-    """The confidence curve for all the networks together, and the held-out minutes as two read them."""
+    """The confidence curve that fits the held-out minutes, and those minutes as read with it."""
     cases = list(_held_out(recordings, networks_for))
 
     def read(curve: Calibration) -> list[pd.DataFrame]:
@@ -51,7 +50,8 @@ def calibrate(
     answered = pd.concat(read(_UNCALIBRATED)).dropna(subset="rr")
     agreement, csr, motion, rr, truth = answered[["agreement", "csr", "motion", "rr", "truth"]].to_numpy().T
     curve = calibration.fit(agreement, csr, rr - truth, smooth=True, motion=motion)
-    return replace(curve, bias=round(curve.bias + _FLATTER * curve.weights[0], 4)), read(curve)
+    curve = replace(curve, movement=round(curve.movement + _DAILY_LIFE, 4))
+    return curve, read(curve)
 
 
 def _held_out(

@@ -77,8 +77,8 @@ def samples_from(readings: Sequence[Measured]) -> Iterator[Sample]:
         if rr is None and quantiles:
             rr, low, high = (at(quantiles, level) for level in (0.5, 0.1, 0.9))
             confidence = 0
-        if rr is not None:
+        if reason == Reason.PAUSES:
+            yield Sample(time, 0, 0, 0, confidence=0, paused=True)
+        elif rr is not None:
             sample = Sample.read(time, rr, low, high, confidence)
             yield sample._replace(quantiles=quantiles, exerting=time in in_exertion)
-        elif reason == Reason.PAUSES:
-            yield Sample(time, 0, 0, 0, confidence=0, paused=True)

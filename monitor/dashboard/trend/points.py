@@ -75,9 +75,11 @@ def _minutes(patient: Patient, window: Window) -> Points:
 
 def _add_minute(points: Points, row: Any, exerting: bool) -> None:
     opens = stamp(row.time)
+    if row.reason == Reason.PAUSES:
+        points.paused.append(Point(row.time, 0, "A long pause in breathing", opens=opens))
+    elif row.rr is None:
+        points.unreadable.append(Point(row.time, 0, f"No rate: {row.reason or 'unreadable'}", opens=opens))
     if row.rr is None:
-        series = points.paused if row.reason == Reason.PAUSES else points.unreadable
-        series.append(Point(row.time, 0, f"No rate: {row.reason or 'unreadable'}", opens=opens))
         return
     text = f"{round_rate(row.rr)}/min"
     if row.low is not None and row.high is not None:

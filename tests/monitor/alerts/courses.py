@@ -45,7 +45,7 @@ def values(entry):
         minute = Doubtful(entry.rr, 1.28 * entry.deviation) if entry.rated else None
         return values(minute) | {"quantiles": quantiles}
     if entry == PAUSED:
-        return values(None) | {"reason": Reason.PAUSES.value}
+        return values(Weak(12)) | {"reason": Reason.PAUSES.value}
     if entry is None:
         return {"rr": None, "low": None, "high": None, "confidence": 0}
     rr, spread, confidence = (entry.rr, entry.spread, 0.5) if isinstance(entry, Doubtful) else (entry, 1, 0.9)

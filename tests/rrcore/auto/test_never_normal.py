@@ -23,9 +23,10 @@ def read_file(path):
 
 @pytest.mark.parametrize("shift_s", [0, 25])
 @pytest.mark.parametrize(("rr", "on_s", "off_s"), [(14, 20, 40), (18, 30, 30), (12, 25, 50), (20, 15, 25)])
-def test_long_pauses_get_their_own_reason_and_no_rate(rr, on_s, off_s, shift_s):
+def test_long_pauses_get_their_own_reason_and_no_trust(rr, on_s, off_s, shift_s):
     readings = read(breathing_at((T + shift_s) % (on_s + off_s) < on_s, rr))
-    assert {(each.rr, each.reason) for each in readings} == {(None, "pauses in breathing")}
+    assert {(each.trusted, each.reason) for each in readings} == {(False, "pauses in breathing")}
+    assert all(each.rr is None or each.rr < 0.75 * rr for each in readings)
 
 
 @pytest.mark.parametrize(("sigh_s", "pause_s"), [(5, 0), (0, 8), (5, 8)])
