@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rrcore import simulate
 from tests.needs import ROOT
-from tests.stack.servers import Postgres
+from tests.stack.servers import Postgres, wait_for
 from tests.stack.site import Site
 
 FOLDER = Path(__file__).parent
@@ -21,6 +21,13 @@ OBSERVED = {
     "acvpu": "A",
     "temperature_c": 38.2,
 }
+NOTE_AND_CHANNEL = """
+from monitor.alerts.models import Channel
+from monitor.care import notes
+from monitor.patients.models import Patient, User
+notes.write(Patient.objects.get(), User.objects.get(username="nurse"), "Resting in bed")
+Channel.objects.create(name="Desk", target="desk@example.org", enabled=False)
+"""
 
 
 def fill(site, folder):
@@ -33,15 +40,29 @@ def fill(site, folder):
     export = simulate.write_e4(signals, folder / "watch.zip", datetime.now(UTC) - timedelta(minutes=9))
     session = site.finished(site.upload(export).json()["id"])
     assert session["status"] == "done", (session, site.log)
+    stream(site, patient)
+    site.shell(NOTE_AND_CHANNEL)
     (alert,) = site.api(f"{patient}/alerts", kind="rr_high")["items"]
     for user, method, path, body in [
         ("nurse", "POST", f"alerts/{alert['id']}/acknowledge", {"note": "Seen at the bedside"}),
         ("nurse", "POST", f"{patient}/observations", OBSERVED),
+        ("patient", "POST", f"{patient}/check-ins", {"feeling": "worse", "spo2": 94}),
         ("admin", "PUT", f"{patient}/thresholds", {"rr_high": 24}),
     ]:
         response = site.request(method, f"/api/v1/{path}", user, json=body)
         assert response.ok, response.text
     return {name: site.api(f"{patient}/{name}")["items"] for name in ("readings", "alerts", "observations")}
+
+
+def stream(site, patient):
+    """Two minutes from a live device, which stay as batches."""
+    added = site.request("POST", f"/api/v1/{patient}/devices", json={"name": "Band"})
+    site.tokens["device"] = added.json()["token"]
+    start = datetime.now(UTC).replace(second=0, microsecond=0) - timedelta(minutes=20)
+    body = {"start": start.isoformat(), "ppg_fs": 64, "ppg": simulate.wrist(16, 2).ppg.tolist()}
+    response = site.request("POST", "/api/v1/ingest/samples", "device", json=body)
+    assert response.status_code == 202, response.text
+    wait_for(lambda: len(site.readings()) == 10, "the stream's minutes")
 
 
 def write(engine, **env):
