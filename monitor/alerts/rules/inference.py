@@ -11,7 +11,7 @@ from monitor.alerts.rules.tracking import MAX_GAP, Verdict
 from rrcore.reading import TRUSTED
 
 # The summed log-odds that make an alert. Neighbouring minutes share their errors, so this is far more than
-# independent ones would need. docs/accuracy.md says how it was chosen.
+# independent ones would need. docs/alerts.md says how it was chosen.
 ENOUGH = 9.0
 # The sum stops at this many times what is enough, so that it soon lets go once the breathing slows.
 CEILING = 1.5
