@@ -67,20 +67,21 @@ def photograph(browser: Browser, url: str) -> None:
 
 
 def as_nurse(page: Page) -> None:
-    save(page, "board", height=842)
+    save(page, "board", height=789)
     follow(page, "Wall screen")
-    save(page, "wall", height=660)
+    save(page, "wall", height=576)
     page.go_back()
     follow(page, "Walter Ashby")
     page.get_by_role("button", name="6 h").click()
     page.locator("[data-range='6h'][aria-pressed=true]").wait_for()
-    save(page, "patient", height=1080)
-    follow(page, "Observation chart")
-    save(page, "observation-chart")
-    page.go_back()
+    save(page, "patient", height=1042)
     follow(page, "Last minute")
     page.locator(".opinions").wait_for()
-    save(page, "minute", height=1302)
+    save(page, "minute", height=1296)
+    follow(page, "Ward board")
+    follow(page, "Iris Hawthorn")
+    follow(page, "Observation chart")
+    save(page, "observation-chart", height=720)
 
 
 def as_admin(page: Page) -> None:
@@ -89,12 +90,12 @@ def as_admin(page: Page) -> None:
     page.get_by_label("High limit").fill("22")
     with page.expect_navigation():
         page.keyboard.press("Enter")
-    save(page, "thresholds")
+    save(page, "thresholds", height=805)
 
 
 def as_patient(page: Page) -> None:
     page.locator("#trend-chart .legend").wait_for()
-    save(page, "home", height=1000)
+    save(page, "home", height=662)
 
 
 def follow(page: Page, link: str) -> None:
