@@ -20,9 +20,11 @@ START = datetime(2026, 1, 1, tzinfo=UTC)
 def shown(readings: Sequence[Reading], truth: Array) -> Iterator[dict[str, float]]:
     """At each trusted minute, the rate on the board against the median reference of the minutes it spans."""
     from monitor.vitals.precedence import Origin
-    from monitor.vitals.window import WINDOW_MINUTES, Window
+    from monitor.vitals.window import WINDOW_MINUTES, Row, Window
 
-    rows = [asdict(one) | {"id": n, "time": START + timedelta(minutes=n)} for n, one in enumerate(readings)]
+    rows: list[Row] = [
+        asdict(one) | {"id": n, "time": START + timedelta(minutes=n)} for n, one in enumerate(readings)
+    ]
     for last in range(WINDOW_MINUTES - 1, len(readings)):
         span = rows[last - WINDOW_MINUTES + 1 : last + 1][::-1]
         if readings[last].trusted:

@@ -150,6 +150,8 @@ class Standing:
         # A count needs no time to prove itself. A machine's rate is urgent once its alert says so.
         if any(value.origin.is_person for value in self.rates_past_limit):
             found.append(Severity.URGENT)
+        elif self.rates_past_limit:
+            found.append(Severity.WARNING)
         return max(found, default=0)
 
     @cached_property

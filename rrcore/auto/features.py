@@ -92,7 +92,7 @@ def features(sources: Array, context: Array, minutes: int) -> Features:
     channels = [
         0.5 * np.log(np.concatenate(relative, axis=2) + 0.1),
         _coherences(plain, powers),
-        0.25 * np.log1p(disturbances / np.float32([1e-6, 1e-5, 1e-4, 1e-5])),
+        0.25 * np.log1p(disturbances / np.array([1e-6, 1e-5, 1e-4, 1e-5], np.float32)),
         # A series with one value per beat mirrors about half the pulse rate.
         np.tanh(4 * np.log(2 * RATES / pulse[:, None]))[..., None],
         # What is left of the pulses in the wave between them lies at the pulse rate.

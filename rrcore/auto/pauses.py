@@ -25,7 +25,7 @@ RUN_S = 12
 USABLE, CLEAN = 0.5, 0.85
 # A minute that reads this much faster than the deep breaths nearby has shallow breaths, and no pause.
 FASTER = 1.3
-_BINS = slice(*np.searchsorted(RATES, [7.9, 40]), 3)
+_BINS = slice(np.searchsorted(RATES, 7.9), np.searchsorted(RATES, 40), 3)
 _HOP = HOP_S * SOURCE_FS
 _HOPS = MINUTE // _HOP
 

@@ -14,9 +14,9 @@ def test_the_api_reference_runs_under_the_sites_policy(page, live_server, db):
     response = page.goto(f"{live_server.url}/api/v1/docs")
     assert "script-src 'self'" in response.headers["content-security-policy"]
     page.get_by_role("button", name="Authorize", exact=True).click()
-    page.locator("#auth-bearer-value").fill(token)
-    page.get_by_role("button", name="Apply credentials").click()
-    page.locator(".btn-done").click()
+    page.locator("#auth-bearer-value").first.fill(token)
+    page.get_by_role("button", name="Apply credentials").first.click()
+    page.locator(".btn-done").first.click()
     page.get_by_text("List Patients", exact=True).click()
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()

@@ -143,9 +143,9 @@ def test_a_file_that_kills_its_worker_is_given_up_and_the_next_is_read(embedded_
 
 
 def test_a_week_long_upload_does_not_hold_up_a_short_one(embedded_site, tmp_path):
-    hour = "".join(f"{value:.0f}\n" for value in simulate.wrist(15, 60, fs=25).ppg).encode()
+    hour = "".join(f"{value:.0f}\n" for value in simulate.wrist(15, 60).ppg).encode()
     with zipfile.ZipFile(tmp_path / "week.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("BVP.csv", b"%d\n25\n" % START.timestamp() + hour * 168)
+        archive.writestr("BVP.csv", b"%d\n64\n" % START.timestamp() + hour * 168)
     site = embedded_site
     site.launch("worker", BREATHBOARD_WORKER_PROCESSES="1")
     site.wait_until_up(site.launch("web"))

@@ -58,7 +58,7 @@ def fit(pools: Mapping[str, Sequence[Example]], steps: int, seed: int, position:
 
 def _batches(rng: Random, pools: Mapping[str, Sequence[Example]]) -> Iterator[list[torch.Tensor]]:
     """Runs of MINUTES around labelled minutes: spectra, summary, which minutes exist, and targets."""
-    labelled = defaultdict(list)
+    labelled: dict[tuple[str, str], list[tuple[Example, int]]] = defaultdict(list)
     for kind in MIXTURE:
         for each in pools.get(kind, ()):
             minutes = np.flatnonzero(each.targets.any(axis=1)).tolist()

@@ -70,7 +70,7 @@ def _disturbance(analysis: Analysis) -> Disturbance | None:
 
 def disturbed(rng: Random, ppg: Array, bank: Sequence[Disturbance]) -> tuple[Array, Array]:
     """`ppg`, about 1 high at FS, with a stretch of real artefacts over it, and the acceleration for them."""
-    donor = bank[rng.integers(len(bank))]
+    donor = bank[int(rng.integers(len(bank)))]
     span = (rng.integers(len(donor.ppg)) + np.arange(len(ppg))) % len(donor.ppg)
     posture = band(np.cumsum(donor.acc_changes[span].astype(float), axis=0), 0.005, None, order=1)
     return ppg + log_uniform(rng, 0.3, 1.5) * donor.ppg[span], posture
@@ -103,7 +103,7 @@ def wandering(rng: Random, ppg: Array, baselines: Sequence[Array]) -> Array:
     waves = band(height, 0.03, rng.uniform(0.08, 0.14), order=3)
     wander = rng.choice([-1, 0, 1]) * log_uniform(rng, 0.2, 3) * waves / (waves.std() + 1e-3)
     if baselines:
-        donor = baselines[rng.integers(len(baselines))]
+        donor = baselines[int(rng.integers(len(baselines)))]
         index = np.arange(len(donor))
         played = rng.integers(len(donor)) + np.arange(len(ppg)) * rng.uniform(0.6, 1.1)
         # There and back again, so that a short donor makes no step.

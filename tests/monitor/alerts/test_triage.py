@@ -108,6 +108,14 @@ def test_most_urgent_first(ward, nurse):
     assert [standing.patient.name for standing in triage(reversed(patients), NOW)] == names
 
 
+def test_a_new_rate_past_the_limit_comes_before_a_milder_rise(ward):
+    rising, past = patients = [admit(ward, name, bed=name) for name in "AB"]
+    alert(rising, kind=Alert.Kind.RR_RISE, severity=Alert.Severity.WARNING)
+    record_minutes(rising, [23] * 2)
+    record_minutes(past, [26] * 2)
+    assert [standing.patient for standing in triage(patients, NOW)] == [past, rising]
+
+
 def test_among_equals_an_escalated_alert_comes_first_and_an_acknowledged_one_last(ward):
     seen, waiting, escalated = patients = [admit(ward, name, bed=name) for name in "ABC"]
     alert(seen, state=Alert.State.ACKNOWLEDGED)
