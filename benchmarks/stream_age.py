@@ -4,6 +4,7 @@ import json
 import time
 import tracemalloc
 from datetime import datetime, timedelta
+from statistics import median
 from typing import Any
 
 import time_machine
@@ -65,7 +66,8 @@ def main() -> None:
     hour = timezone.now().replace(minute=0, second=0, microsecond=0)
     with time_machine.travel(hour, tick=False) as clock:
         streams = [aged(days, hour, clock) for days in DAYS]
-        seconds, peaks = [0.0, 0.0], [0, 0]
+        seconds: list[list[float]] = [[], []]
+        peaks = [0, 0]
         for minute in range(MINUTES):
             clock.move_to(hour + timedelta(minutes=minute + 1))
             for index, (device, _) in enumerate(streams):
@@ -78,7 +80,8 @@ def main() -> None:
                     peaks[index] = tracemalloc.get_traced_memory()[1]
                     tracemalloc.stop()
                 else:
-                    seconds[index] += time.process_time() - began
+                    seconds[index].append(time.process_time() - began)
     size = max(WatchSession.objects.values_list("size", flat=True))
-    found = {"days": DAYS, "cost": seconds[1] / seconds[0], "memory": peaks[1] / peaks[0]}
+    # Medians, because a minute also pays for whatever the site's other streams still have due.
+    found = {"days": DAYS, "cost": median(seconds[1]) / median(seconds[0]), "memory": peaks[1] / peaks[0]}
     print(json.dumps(found | {"packing_s": streams[1][1], "hour_bytes": size}))

@@ -21,6 +21,8 @@ JOINED_WITHIN = 0.05
 OVERLAP_WITHIN = 0.3
 # A run whose rate differs from the grid's is resampled, unless it would end no further out than this.
 HARMLESS_DRIFT_S = 0.1
+# This many gaps of one length, evenly spaced, are no chance losses.
+REGULAR_GAPS = 4
 
 
 class Run(NamedTuple):
@@ -47,6 +49,17 @@ def on_grid(batches: Iterable[Run], since_s: float, until_s: float) -> Run | Non
         place = grid[max(first, 0) :][: len(values)]
         np.copyto(place, values, where=np.isnan(place))
     return Run(since_s, fs, grid)
+
+
+def has_regular_gaps(values: Array) -> bool:
+    """A rate that is announced too high leaves a gap after every batch, and makes all rhythms too fast."""
+    spans = gaps.runs(np.isnan(values))
+    spans = spans[(spans[:, 0] > 0) & (spans[:, 1] < len(values))]
+    if len(spans) < REGULAR_GAPS:
+        return False
+    lengths, spacings = spans[:, 1] - spans[:, 0], np.diff(spans[:, 0])
+    is_even = all(np.median(np.abs(each / np.median(each) - 1)) < 0.15 for each in (lengths, spacings))
+    return is_even and bool(np.median(lengths) > JOINED_WITHIN / 2 * np.median(spacings))
 
 
 def _runs(batches: Iterable[Run]) -> list[Run]:

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from monitor.live import minutes, pieces, queue, silence
+from monitor.live import joining, minutes, pieces, queue, silence
 from monitor.live.models import Device
 from monitor.patients.compiled import compiled, update
 from monitor.patients.models import Patient, Ward
@@ -23,6 +23,8 @@ from rrcore.pipeline import estimate_chunk
 from rrcore.reading import Reason
 
 logger = logging.getLogger(__name__)
+
+SQUEEZED_CONFIDENCE = 0.5
 
 Rows = dict[int, Row]
 """By minute of the clock."""
@@ -108,6 +110,8 @@ def _estimate(device: Device, method: str, first: int, end: int) -> Rows:
     edges = [round((piece.lead + step) * 60 * fs) for step in range(piece.minutes + 1)]
     sampled = [step for step in range(piece.minutes) if np.isfinite(ppg[edges[step] : edges[step + 1]]).any()]
     rows = _rows(device, piece, method) if sampled else []
+    if joining.has_regular_gaps(ppg):
+        rows = [_doubted(row) for row in rows]
     # The few seconds before a stream's first whole minute would make it look unreadable.
     if sampled[:1] == [0] and rows[0].reason == Reason.GAP and minutes.time_of(first) < device.sampled_from:
         del sampled[0]
@@ -122,6 +126,11 @@ def _rows(device: Device, piece: chunks.Chunk, method: str) -> list[Row]:
         # Trying again would fail again, and hold up every minute that follows.
         logger.exception("The method %s failed on the signal of %s.", method, device)
         return [Row(Reading.Source.PPG.value, 0, 60, None, confidence=0, reason=Reason.GAP)] * piece.minutes
+
+
+def _doubted(row: Row) -> Row:
+    """The signal may have been squeezed in time, which the method cannot see."""
+    return row._replace(confidence=SQUEEZED_CONFIDENCE, reason=Reason.GAP) if row.trusted else row
 
 
 def _save(device: Device, rows: Rows, method: methods.Method, settled_until: datetime) -> list[Chunk]:

@@ -159,3 +159,11 @@ def test_a_jittery_clock_and_a_wrong_announced_rate_do_not_move_the_rate(device,
     ]
     send(device, cuts)
     assert [one.rr for one in patient.readings.trusted()] == pytest.approx([24] * 3, abs=0.5)
+
+
+@pytest.mark.parametrize("announced_fs", [70, 80])
+def test_a_rate_announced_far_too_high_gives_no_trusted_minute(device, patient, announced_fs):
+    cuts = cut(wearer(4, 7), NOW - 4 * MINUTE)
+    send(device, [([Samples(ppg.start, announced_fs, ppg.values)], []) for [ppg], _ in cuts])
+    assert patient.readings.exclude(rr=None).count() >= 3
+    assert not patient.readings.trusted().exists()
