@@ -10,7 +10,7 @@ from datetime import datetime, timedelta
 from enum import IntEnum
 from typing import TypeVar
 
-from django.db.models import OuterRef, Q, Subquery
+from django.db.models import Q
 from django.http import Http404
 from django.utils.functional import cached_property
 
@@ -23,7 +23,7 @@ from monitor.alerts.rules.samples import MINUTE
 from monitor.alerts.thresholds import limits_for
 from monitor.patients.beds import natural_order
 from monitor.patients.models import Patient
-from monitor.uploads.models import Reading, WatchSession
+from monitor.uploads.models import WatchSession
 from monitor.vitals.assessment import RECENT, Assessment, assess
 from monitor.vitals.exclusions import exclusion_of
 from monitor.vitals.latest import Dispute
@@ -77,7 +77,6 @@ class Standing:
     alerts: list[Alert]
     dismissed: list[Alert]
     unread: list[WatchSession]
-    last_minute_at: datetime | None
 
     @cached_property
     def _rate_at(self) -> datetime | None:
@@ -86,9 +85,9 @@ class Standing:
     @cached_property
     def unreadable(self) -> bool:
         """Whether the watch has gone on recording for a good while since the last usable rate."""
-        if self.last_minute_at is None:
+        if (last_minute_at := self.assessment.last_minute_at) is None:
             return False
-        return self._rate_at is None or self.last_minute_at - self._rate_at > UNREADABLE_FOR
+        return self._rate_at is None or last_minute_at - self._rate_at > UNREADABLE_FOR
 
     @cached_property
     def stale(self) -> bool:
@@ -247,7 +246,7 @@ def triage(patients: Iterable[Patient], now: datetime) -> list[Standing]:
     """Most urgent first, in a fixed number of queries. Give patients with their ward and bed selected."""
     patients = list(patients)
     ids = [patient.pk for patient in patients]
-    assessments, limits, last_minutes = assess(patients, now), limits_for(patients), _last_minutes(ids, now)
+    assessments, limits = assess(patients, now), limits_for(patients)
     theirs = Alert.objects.filter(patient__in=ids)
     alerts = _by_patient(theirs.unresolved().urgent_first())
     dismissed = _by_patient(
@@ -264,9 +263,7 @@ def triage(patients: Iterable[Patient], now: datetime) -> list[Standing]:
         .order_by()
     )
     standings = [
-        Standing(
-            one, assessments[pk], limits[pk], alerts[pk], dismissed[pk], unread[pk], last_minutes.get(pk)
-        )
+        Standing(one, assessments[pk], limits[pk], alerts[pk], dismissed[pk], unread[pk])
         for one, pk in zip(patients, ids, strict=True)
         if pk in assessments
     ]
@@ -318,9 +315,3 @@ def _by_patient(rows: Iterable[Owned]) -> dict[int, list[Owned]]:
     for row in rows:
         grouped[row.patient_id].append(row)
     return grouped
-
-
-def _last_minutes(ids: list[int], now: datetime) -> dict[int, datetime | None]:
-    minutes = Reading.objects.filter(patient=OuterRef("pk"), source=Reading.Source.PPG, time__lte=now)
-    last = Subquery(minutes.order_by("-time").values("time")[:1])
-    return dict(Patient.objects.filter(pk__in=ids).values_list("pk", last))

@@ -4,19 +4,16 @@ A worker holds a device for a short lease. If it dies, what it had taken is take
 """
 
 import contextlib
-import threading
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 
-from django.db import Error as DatabaseFailure
-from django.db import connection
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from monitor.live.models import Device
 from monitor.patients.compiled import compiled
 from monitor.uploads import jobs
-from monitor.uploads.runner import RENEW_EVERY_S
+from monitor.uploads.runner import lease_kept
 
 # After so long without a newer sample, the minutes that the tracker would look ahead to are not coming.
 QUIET = timedelta(minutes=3)
@@ -75,23 +72,9 @@ def _renew(device: Device) -> None:
         device.held_until = until
 
 
-@contextlib.contextmanager
-def kept(device: Device) -> Iterator[None]:
+def kept(device: Device) -> contextlib.AbstractContextManager[None]:
     """Renew the lease meanwhile. A slow method would otherwise lose it every time."""
-    ended = threading.Event()
-
-    def keep() -> None:
-        while not ended.wait(RENEW_EVERY_S):
-            with contextlib.suppress(DatabaseFailure), contextlib.closing(connection):
-                _renew(device)
-
-    keeper = threading.Thread(target=keep, daemon=True)
-    keeper.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        keeper.join()
+    return lease_kept(lambda: _renew(device))
 
 
 @contextlib.contextmanager

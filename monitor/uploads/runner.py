@@ -62,7 +62,7 @@ def drain() -> None:
 
 def run(job: Job) -> None:
     try:
-        with _lease_kept(job):
+        with lease_kept(lambda: _renew(job)):
             _attempt(job)
     except jobs.ClaimLost:
         logger.info("Dropped the result of %s of upload %s: its claim had ended.", job, job.session_id)
@@ -160,18 +160,24 @@ def _fail(job: Job, session: WatchSession, error: str, question: dict[str, objec
 
 
 @contextlib.contextmanager
-def _lease_kept(job: Job) -> Iterator[None]:
-    """Renew the lease while a job runs, so that it can be short however long the job is."""
+def lease_kept(renew: Callable[[], None]) -> Iterator[None]:
+    """Renew a lease while the work runs, so that it can be short however long the work is."""
     ended = threading.Event()
 
     def keep() -> None:
         while not ended.wait(RENEW_EVERY_S):
             with contextlib.suppress(DatabaseFailure), contextlib.closing(connection):
-                if jobs.renew(job):
-                    heartbeat.touch()
+                renew()
 
-    threading.Thread(target=keep, daemon=True).start()
+    keeper = threading.Thread(target=keep, daemon=True)
+    keeper.start()
     try:
         yield
     finally:
         ended.set()
+        keeper.join()
+
+
+def _renew(job: Job) -> None:
+    if jobs.renew(job):
+        heartbeat.touch()

@@ -87,6 +87,7 @@ class Assessment:
         not_applicable: Why NEWS2 is not for this patient, or empty. With a reason, nothing is scored.
         disputes: The machines with which the last count that could be compared disagreed.
         charted: The latest complete score, however old.
+        last_minute_at: The start of the watch's latest minute, readable or not.
     """
 
     now: datetime
@@ -96,6 +97,7 @@ class Assessment:
     not_applicable: str = ""
     disputes: tuple[Dispute, ...] = ()
     charted: ChartedScore | None = None
+    last_minute_at: datetime | None = None
 
     @property
     def rr(self) -> Part:
@@ -231,9 +233,9 @@ def _assessment_of(
         for name in news2.PARAMETERS
     )
     current = current_rate(parts[0].shown, measured.watch)
-    if exclusion:
-        return Assessment(now, parts, current, spo2_scale, exclusion.reason, measured.disputes)
-    return Assessment(now, parts, current, spo2_scale, "", measured.disputes, charted)
+    reason, charted = (exclusion.reason, None) if exclusion else ("", charted)
+    last_minute_at = measured.watch.context[0]["time"] if measured.watch.context else None
+    return Assessment(now, parts, current, spo2_scale, reason, measured.disputes, charted, last_minute_at)
 
 
 class _Chart(NamedTuple):

@@ -103,13 +103,14 @@ def _beyond(kind: Kind, bound: Bound, samples: Sequence[Sample], limits: Limits)
     for stretch in _stretches([(sample, bound) for sample in samples], limits):
         evidence = _evidence(stretch, bound, limits)
         severity = Severity.URGENT if evidence["peak"] is None else bound.severity(evidence["peak"])
-        if bound.sign > 0 and any(sample.exerting for sample in stretch.samples):
-            during = (one for one in samples if stretch.samples[0].time <= one.time <= stretch.last_seen)
+        beyond = stretch.samples
+        if bound.sign > 0 and any(sample.exerting for sample in beyond):
+            during = (one for one in samples if beyond[0].time <= one.time <= stretch.last_seen)
             at_rest = _stretches([(one, bound) for one in during if not one.exerting], limits)
             peaks = [_evidence(each, bound, limits)["peak"] for each in at_rest]
             severity = bound.severity(max(peaks)) if peaks else Severity.WARNING
             evidence |= {"exertion": "outlasted", "at_rest": max(peaks)} if peaks else {"exertion": "only"}
-            if not peaks and len(stretch.samples) >= LONGEST_EXERCISE_MINUTES:
+            if not peaks and len(beyond) >= LONGEST_EXERCISE_MINUTES:
                 severity, evidence["exertion"] = Severity.URGENT, "long"
         yield _episode(kind, severity, stretch, evidence)
 

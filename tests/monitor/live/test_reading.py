@@ -126,7 +126,7 @@ def test_what_a_dead_worker_took_is_read_by_another_and_its_late_result_is_dropp
 
 
 def test_a_slow_method_keeps_its_claim(transactional_db, device, clock, monkeypatch):
-    monkeypatch.setattr(queue, "RENEW_EVERY_S", 0.01)
+    monkeypatch.setattr("monitor.uploads.runner.RENEW_EVERY_S", 0.01)
     batches.store(device, *cut(wearer(2), NOW - 2 * MINUTE, 120)[0])
     taken = reading.claim(NOW)
     with queue.kept(taken):
