@@ -5,7 +5,9 @@ from django.utils import timezone
 from monitor.alerts import timers
 from monitor.alerts.reasons import reasons
 from monitor.alerts.triage import standing_or_404
+from monitor.uploads import jobs
 from monitor.uploads.models import Reading, WatchSession
+from monitor.uploads.results import Row
 from monitor.uploads.signals import readings_changed
 from monitor.vitals import observations
 from monitor.vitals.precedence import Origin
@@ -20,6 +22,16 @@ WELL = {
     "acvpu": "A",
     "temperature_c": 37,
 }
+
+
+def queue_minutes(patient, course, start, **fields):
+    """An upload whose minutes have been estimated, and that a worker has yet to merge into the record."""
+    end = start + len(course) * MINUTE
+    session = WatchSession.objects.create(patient=patient, started_at=start, ended_at=end, method="auto")
+    rows = [Row("ppg", 60 * n, 60 * n + 60, **values(entry) | fields) for n, entry in enumerate(course)]
+    session.chunks.create(recording_start=start, since=start, until=end, method="auto", rows=rows)
+    jobs.finish_at(session, timezone.now())
+    return session
 
 
 class Bedside:

@@ -1,0 +1,76 @@
+An acknowledgement alone holds an emergency for 15 minutes:
+  - 09:00 patient reports chest pain
+  - 09:01 nurse acknowledges
+  - 09:15 time has passed
+  - sounds: no
+    patient rings: emergency
+  - 09:16 time has passed
+  - alerts: [Patient feels unwell (critical; open)]
+    messages: [Alert needs another look on Alder Ward]
+
+And an urgent alert for an hour:
+  - 09:00 nurse records RR 28
+  - 09:01 nurse acknowledges
+  - 10:00 time has passed
+  - sounds: no
+  - 10:01 time has passed
+  - sounds: yes
+
+Observations follow an acknowledgement up, until they are struck out:
+  - 09:00 nurse records RR 28
+  - 09:01 nurse acknowledges
+  - 09:30 nurse records RR 27
+  - 10:30 time has passed
+  - sounds: no
+  - 10:31 nurse strikes out the entry of 09:30
+  - sounds: yes
+
+So does a call:
+  - 09:00 patient reports chest pain
+  - 09:01 nurse acknowledges
+  - 09:05 nurse rings and speaks to them
+  - 10:30 time has passed
+  - status: Emergency
+    sounds: no
+    patient rings: nobody
+
+The patient’s own values do not:
+  - 09:00 nurse records RR 28
+  - 09:01 nurse acknowledges
+  - 09:30 patient reports a normal set
+  - 10:01 time has passed
+  - sounds: yes
+
+A call does not end a snooze:
+  - 09:00 nurse records RR 28
+  - 09:01 nurse snoozes for 30 minutes
+  - 09:05 nurse rings and speaks to them
+  - 09:31 time has passed
+  - notes: [The snooze has ended.]
+
+A milder complaint after a resolved emergency is judged by itself:
+  - 09:00 patient reports chest pain, SpO2 80
+  - 09:10 nurse resolves Patient feels unwell
+  - 09:10 nurse resolves Raised NEWS2
+  - 15:00 patient reports feeling worse, SpO2 91
+  - status: Urgent
+    patient rings: ward
+    messages: [New alert on Alder Ward, New alert on Alder Ward]
+
+The new ward answers for itself, and is the one that is told:
+  - 09:00 nurse records RR 28
+  - 09:01 nurse snoozes for 240 minutes
+  - 09:10 admin transfers them to Birch Ward
+  - messages: [Alert needs another look on Birch Ward]
+  - 09:25 time has passed
+  - messages: ["Escalation: alert not acknowledged on Birch Ward"]
+
+A well patient is left in peace:
+  - 08:00 watch uploads 120 minutes at RR 15
+  - 08:01 nurse records a normal set
+  - 08:30 patient reports a normal set
+  - 09:00 watch uploads 60 minutes at RR 17
+  - status: Nothing flagged
+    alerts: []
+    messages: []
+    patient rings: nobody

@@ -1,0 +1,103 @@
+Of two sets from one minute the worse counts:
+  - 09:00:40 nurse records a normal set
+  - 09:05 nurse records RR 30, SpO2 85, on oxygen, BP 85, pulse 135, unresponsive, temperature 37.0, taken at 09:00
+  - status: Emergency
+    NEWS2: 17
+    sounds: yes
+
+It does so in the other order too:
+  - 09:00:10 nurse records a normal set but RR 30, SpO2 85
+  - 09:00:50 nurse records a normal set
+  - status: Urgent
+    NEWS2: 6
+    sounds: yes
+
+A pulse past its limit alerts when it is streamed:
+  - 08:00 admin sets pulse_high to 110 for the site
+  - 09:00 watch streams the next 15 minutes at RR 16 and pulse 120
+  - 09:15 watch streams the next 25 minutes at RR 16 and pulse 70
+  - status: Review
+    alerts: [Vital sign past its limit (urgent; open)]
+
+And when it is uploaded:
+  - 08:00 admin sets pulse_high to 110 for the site
+  - 09:40 watch uploads 25 minutes at RR 16 and pulse 70
+  - 09:40 watch uploads 15 minutes at RR 16 and pulse 120, up to 09:15
+  - status: Review
+    alerts: [Vital sign past its limit (urgent; open)]
+
+A racing pulse that ended five hours ago is left for review:
+  - 14:00 watch uploads 120 minutes at RR 16 and pulse 165, up to 09:00
+  - status: Review
+    alerts: [Raised NEWS2 (critical; open; retrospective)]
+    messages: [Past episode to review on Alder Ward]
+    sounds: no
+    patient rings: nobody
+
+So is a phone’s slow rate, though a nurse has counted since:
+  - 13:00 nurse records RR 16
+  - 14:00 phone sends 60 minutes at RR 5, up to 09:00
+  - status: Review
+    alerts: [Please count by hand (critical; open; retrospective)]
+    messages: [Past episode to review on Alder Ward]
+
+A late entry inside a closed episode opens it again:
+  - 09:00 nurse records a normal set but SpO2 93, on oxygen, pulse 95
+  - 09:01 nurse acknowledges
+  - 09:40 nurse records a normal set
+  - alerts: [Raised NEWS2 (urgent; resolved)]
+  - 09:50 nurse records unresponsive, SpO2 70, taken at 09:20
+  - status: Review
+    alerts: [Raised NEWS2 (critical; open)]
+    messages: [Alert needs another look on Alder Ward]
+
+A phone’s late pulse joins the episode that it belongs to:
+  - 09:00 nurse records a normal set but SpO2 90
+  - 09:30 nurse records a normal set but SpO2 90
+  - 09:35 phone sends 1 minutes at pulse 140, up to 08:50
+  - alerts: [Raised NEWS2 (urgent; open)]
+  - 09:36 nurse acknowledges
+  - 10:00 nurse records a normal set
+  - status: Nothing flagged
+    alerts: [Raised NEWS2 (urgent; resolved)]
+
+A stranger’s upload does not leave a recovery behind:
+  - 09:00 watch uploads 15 minutes at RR 16 and pulse 140
+  - 09:01 nurse acknowledges
+  - 09:30 watch uploads 30 minutes at RR 16 and pulse 70
+  - alerts: [Raised NEWS2 (urgent; resolved)]
+  - 09:35 nurse withdraws the upload of 09:30
+  - status: Urgent
+    alerts: [Raised NEWS2 (urgent; open)]
+    sounds: yes
+
+A typo that is struck out leaves no trace on the alert:
+  - 09:00 nurse records RR 26
+  - 09:01 nurse acknowledges, noting "Sat her up"
+  - 09:05 nurse records RR 46
+  - notes: [It has got worse.]
+  - 09:06 nurse strikes out the entry of 09:05
+  - status: Urgent
+    alerts: [High respiratory rate (urgent; acknowledged)]
+    notes: [Sat her up]
+
+A count that still counts sounds, however short the staleness limit:
+  - 08:00 admin sets stale_minutes to 20 for the site
+  - 09:30 nurse records RR 30, taken at 09:00
+  - status: Urgent
+    alerts: [High respiratory rate (urgent; open)]
+    sounds: yes
+
+The past is judged by the limits that held then:
+  - 09:00 admin sets rr_high to 22 for the site
+  - 12:00 admin sets rr_high to 30 for the site
+  - 12:30 watch uploads 10 minutes at RR 23, up to 07:00
+  - alerts: []
+  - 12:31 watch uploads 10 minutes at RR 23, up to 10:00
+  - alerts: [High respiratory rate (urgent; open)]
+
+A tighter limit applies to the values that still count:
+  - 09:00 nurse records RR 23
+  - 09:30 admin sets rr_high to 22 for Alder Ward
+  - status: Urgent
+    sounds: yes
