@@ -1,0 +1,162 @@
+"""A press survives a refresh, and the alarm goes on when the server or the nurse goes away."""
+
+import re
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect
+
+from monitor.vitals import observations
+from tests.browser.checks import assert_accessible, assert_fits_phone, sign_in
+from tests.monitor.conftest import nurse, patient, ward
+from tests.monitor.dashboard.scene import admit
+
+__all__ = ["nurse", "patient", "ward"]  # Fixtures.
+
+PASSWORD = "correct horse battery"
+# Makes every poll on the page ask at once, and waits until the page has dealt with the answers.
+REFRESH = """() => new Promise((resolve) => {
+    let waiting = 0;
+    const count = ({ detail }) => {
+        waiting += 1;
+        detail.xhr.addEventListener("loadend", () => --waiting || resolve());
+    };
+    document.addEventListener("htmx:beforeSend", count);
+    htmx.trigger(document.body, "alerts-changed");
+    document.removeEventListener("htmx:beforeSend", count);
+})"""
+
+
+@pytest.fixture
+def page(new_page):
+    """Its timers stand still until the test moves them."""
+    page = new_page(has_touch=True)
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)
+    return page
+
+
+@pytest.fixture
+def arrive(page, live_server, nurse):
+    def at(address="/board/"):
+        nurse.set_password(PASSWORD)
+        nurse.save()
+        sign_in(page, live_server.url, nurse.username, PASSWORD)
+        page.goto(live_server.url + address)
+
+    return at
+
+
+@pytest.fixture
+def zoe(ward, nurse):
+    """She heads the board until the patient in bed A1 is worse."""
+    zoe = admit(ward, "Zoe Sample", bed="A2")
+    observations.record(zoe, nurse, acvpu="U")
+    return zoe
+
+
+def refresh(page):
+    page.evaluate(REFRESH)
+
+
+def check(page):
+    page.clock.resume()
+    assert_accessible(page)
+    assert_fits_phone(page)
+
+
+def excuse(problems, pattern):
+    problems[:] = [each for each in problems if not re.search(pattern, each)]
+
+
+def acknowledge_button(page, patient):
+    return page.get_by_role("button", name=re.compile(f"Acknowledge.*{patient.name}"))
+
+
+def collapse(patient, nurse):
+    observations.record(patient, nurse, acvpu="U", rr=36, spo2=80, pulse=150, systolic_bp=70)
+
+
+@contextmanager
+def acknowledging(page, patient):
+    with page.expect_request(lambda request: request.method == "POST") as sent:
+        yield
+    assert f"/alerts/{patient.alerts.get().pk}/acknowledge/" in sent.value.url
+
+
+def test_enter_works_in_the_instant_after_a_refresh(page, arrive, zoe, patient, nurse):
+    arrive()
+    acknowledge_button(page, zoe).focus()
+    collapse(patient, nurse)
+    refresh(page)
+    expect(page.locator(".board-name a")).to_have_text([patient.name, zoe.name])
+    with acknowledging(page, zoe):
+        page.keyboard.press("Enter")
+
+
+def press_down(page, button, means):
+    """Start a press, and return the function that ends it."""
+    box = button.bounding_box()
+    point = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+    if means == "space bar":
+        button.focus()
+        page.keyboard.down("Space")
+        return lambda: page.keyboard.up("Space")
+    if means == "mouse":
+        page.mouse.move(**point)
+        page.mouse.down()
+        return page.mouse.up
+    # A real touch would become a long press on a slow machine. A tap hits whatever is there as it ends.
+    button.dispatch_event("pointerdown", {"pointerType": "touch"})
+    return lambda: page.touchscreen.tap(**point)
+
+
+@pytest.mark.parametrize("means", ["mouse", "finger", "space bar"])
+def test_a_refresh_waits_for_a_press_to_end(page, arrive, zoe, patient, nurse, means):
+    arrive()
+    collapse(patient, nurse)
+    let_go = press_down(page, acknowledge_button(page, zoe), means)
+    refresh(page)
+    with acknowledging(page, zoe):
+        let_go()
+
+    page.clock.run_for(1000)
+    expect(acknowledge_button(page, patient).first).to_be_visible()
+    expect(acknowledge_button(page, zoe)).to_be_hidden()
+
+
+def test_a_press_that_never_ends_does_not_hold_back_the_alarm(page, arrive, patient, nurse):
+    arrive()
+    press_down(page, page.get_by_role("heading", level=1), "mouse")
+    observations.record(patient, nurse, acvpu="U")
+    refresh(page)
+    page.clock.run_for(6000)
+    expect(page.get_by_role("banner")).to_contain_text("1 urgent alert")
+
+
+@pytest.mark.parametrize(
+    ("status", "content_type", "shown"),
+    [
+        (409, "text/plain", "It is <b>worse</b> now."),
+        (400, "text/plain; charset=utf-8", "It is <b>worse</b> now."),
+        (403, "text/html", "That may not have been saved."),
+    ],
+)
+def test_a_refused_action_says_why(page, arrive, zoe, patient, nurse, problems, status, content_type, shown):
+    arrive()
+    held = []
+    page.route("**/acknowledge/**", lambda route: held.append(route))
+    acknowledge_button(page, zoe).press("Enter")
+    # The button is replaced before its answer comes.
+    collapse(patient, nurse)
+    refresh(page)
+    headers = {"Content-Type": content_type, "HX-Trigger": "alerts-changed"}
+    held[0].fulfill(status=status, headers=headers, body="It is <b>worse</b> now.")
+    refusal = page.get_by_role("alert").filter(has_text=shown)
+    expect(refusal).to_be_in_viewport()
+    refresh(page)
+    expect(refusal).to_be_visible()
+    check(page)
+    page.get_by_role("button", name="Dismiss").click()
+    expect(refusal).to_be_hidden()
+    excuse(problems, str(status))
