@@ -14,23 +14,36 @@ from tests.monitor.dashboard.scene import admit
 __all__ = ["nurse", "patient", "ward"]  # Fixtures.
 
 PASSWORD = "correct horse battery"
-# Makes every poll on the page ask at once, and waits until the page has dealt with the answers.
-REFRESH = """() => new Promise((resolve) => {
-    let waiting = 0;
-    const count = ({ detail }) => {
-        waiting += 1;
-        detail.xhr.addEventListener("loadend", () => --waiting || resolve());
+WALL = "/board/wall/"
+# Notes the pitch of each pulse. Like the strictest browser, it allows none on a new page before a gesture.
+LISTEN = """
+    window.pitches = [];
+    const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (at) { pitches.push(this.frequency.value); start.call(this, at); };
+    window.AudioContext = class extends AudioContext {
+        constructor() { super(); this.suspend(); }
     };
-    document.addEventListener("htmx:beforeSend", count);
-    htmx.trigger(document.body, "alerts-changed");
-    document.removeEventListener("htmx:beforeSend", count);
-})"""
+"""
+URGENT, CUT_OFF = [880] * 10, [440] * 2
+# Keeps the polls that are on their way, so that a test can wait until the page has dealt with them.
+TRACK_POLLS = """
+    const requests = new Set();
+    const send = XMLHttpRequest.prototype.send;
+    XMLHttpRequest.prototype.send = function (body) {
+        const ended = new Promise((resolve) => this.addEventListener("loadend", resolve));
+        if (body === null) requests.add(ended);
+        ended.then(() => requests.delete(ended));
+        send.call(this, body);
+    };
+    window.answered = async () => { while (requests.size) await Promise.all(requests); };
+"""
 
 
 @pytest.fixture
 def page(new_page):
     """Its timers stand still until the test moves them."""
     page = new_page(has_touch=True)
+    page.context.add_init_script(LISTEN + TRACK_POLLS)
     page.clock.install(time=0)
     page.clock.pause_at(3600)
     return page
@@ -56,7 +69,27 @@ def zoe(ward, nurse):
 
 
 def refresh(page):
-    page.evaluate(REFRESH)
+    page.evaluate("htmx.trigger(document.body, 'alerts-changed'), answered()")
+
+
+def let_pass(page, seconds):
+    """Move every tab's clock on, and let each poll be answered before the next."""
+    for _ in range(seconds // 5):
+        page.clock.run_for(5000)
+        for tab in page.context.pages:
+            tab.evaluate("answered()")
+
+
+def turn_sound_on(page):
+    muted = page.get_by_role("button", name="The browser has muted the alarm")
+    page.clock.run_for(500)
+    muted.press("Enter")
+    expect(muted).to_be_hidden()
+
+
+def heard(page):
+    """What has sounded since the last time of asking."""
+    return page.evaluate("pitches.splice(0)")
 
 
 def check(page):
@@ -160,3 +193,59 @@ def test_a_refused_action_says_why(page, arrive, zoe, patient, nurse, problems, 
     page.get_by_role("button", name="Dismiss").click()
     expect(refusal).to_be_hidden()
     excuse(problems, str(status))
+
+
+@pytest.mark.parametrize("address", ["/board/", WALL])
+def test_the_alarm_repeats_every_thirty_seconds_whatever_the_date_does(page, arrive, zoe, address):
+    arrive(address)
+    turn_sound_on(page)
+    assert heard(page) == URGENT
+    for date in (3600, 0, 86_400):
+        page.clock.set_system_time(date)
+        let_pass(page, 25)
+        assert heard(page) == []
+        let_pass(page, 5)
+        assert heard(page) == URGENT
+
+
+def test_another_page_neither_repeats_the_alarm_nor_puts_it_off(page, arrive, live_server, zoe):
+    arrive()
+    turn_sound_on(page)
+    let_pass(page, 20)
+    page.goto(live_server.url + "/accounts/")
+    turn_sound_on(page)
+    assert heard(page) == []
+    let_pass(page, 10)
+    assert heard(page) == URGENT
+
+
+@pytest.mark.parametrize("address", ["/board/", WALL])
+def test_a_lost_connection_sounds_but_one_dropped_poll_does_not(page, arrive, patient, problems, address):
+    arrive(address)
+    turn_sound_on(page)
+    for is_offline in (True, False, True):
+        page.context.set_offline(is_offline)
+        let_pass(page, 10)
+    assert heard(page) == []
+
+    let_pass(page, 10)
+    assert heard(page) == CUT_OFF
+    expect(page).to_have_title(re.compile("^No connection"))
+    let_pass(page, 30)
+    assert heard(page) == CUT_OFF
+
+    page.context.set_offline(False)
+    let_pass(page, 40)
+    assert heard(page) == []
+    excuse(problems, "DISCONNECTED|htmx:(sendError|afterRequest)")
+
+
+def test_an_urgent_alert_goes_on_sounding_while_the_server_is_down(page, arrive, zoe, problems):
+    arrive()
+    turn_sound_on(page)
+    page.route("**/*", lambda route: route.fulfill(status=502))
+    let_pass(page, 20)
+    heard(page)
+    let_pass(page, 60)
+    assert heard(page) == (URGENT + CUT_OFF) * 2
+    excuse(problems, "502")

@@ -133,8 +133,9 @@ def test_an_urgent_alert_sounds_until_it_is_acknowledged(page, arrive, live_serv
     assert page.evaluate("tones") == 10
 
     actions.acknowledge(patient.alerts.get(), nurse)
-    page.clock.fast_forward(40_000)
+    page.clock.fast_forward(10_000)
     expect(page).to_have_title(plain_title)
+    page.clock.fast_forward(30_000)
     assert page.evaluate("tones") == 10
 
 

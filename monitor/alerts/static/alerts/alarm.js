@@ -1,11 +1,16 @@
-// Sounds for an urgent alert until somebody acknowledges it, and says when the browser will not let it.
+// Sounds for an urgent alert until somebody acknowledges it, and for as long as the server cannot be asked about them.
+// It also says when the browser will not let it sound.
 "use strict";
 
 (() => {
   const REMIND_MS = 30_000;
   // Three pulses and then two, twice over: the rhythm of a high-priority medical alarm.
-  const PULSES_S = [0, 0.2, 0.4, 0.8, 1, 1.8, 2, 2.2, 2.6, 2.8];
-  const PITCH_HZ = 880;
+  const URGENT = { wave: "triangle", pitchHz: 880, pulsesS: [0, 0.2, 0.4, 0.8, 1, 1.8, 2, 2.2, 2.6, 2.8], pulseS: 0.16 };
+  // Two long, low notes, which nobody will take for a patient.
+  const CUT_OFF = { wave: "sine", pitchHz: 440, pulsesS: [0, 0.9], pulseS: 0.7 };
+  const AFTER_URGENT_S = 3.5;
+  // One dropped poll is no reason to call a nurse.
+  const FAILURES_TO_SOUND = 2;
   // A context starts suspended for a moment even where sound is allowed.
   const START_MS = 500;
 
@@ -15,44 +20,70 @@
   const audio = window.AudioContext ? new AudioContext() : null;
   const canSound = () => audio?.state === "running";
 
-  function sound() {
-    for (const offset of PULSES_S) {
-      const start = audio.currentTime + offset;
+  // What has sounded is kept for the tab, so that moving between pages neither repeats it nor puts it off.
+  const kept = JSON.parse(sessionStorage.getItem("alarm"));
+  let heard = kept?.heard ?? [];
+  // Unlike the date, this clock cannot be set back.
+  let dueAt = performance.now() + (kept?.waitMs ?? 0);
+  let reminder = null;
+  let failures = 0;
+
+  function play({ wave, pitchHz, pulsesS, pulseS }, delayS) {
+    for (const offset of pulsesS) {
+      const start = audio.currentTime + delayS + offset;
       const tone = audio.createOscillator();
       const volume = audio.createGain();
-      tone.type = "triangle";
-      tone.frequency.value = PITCH_HZ;
+      tone.type = wave;
+      tone.frequency.value = pitchHz;
       volume.gain.setValueAtTime(0, start);
       volume.gain.linearRampToValueAtTime(0.6, start + 0.02);
-      volume.gain.linearRampToValueAtTime(0, start + 0.16);
+      volume.gain.linearRampToValueAtTime(0, start + pulseS);
       tone.connect(volume).connect(audio.destination);
       tone.start(start);
-      tone.stop(start + 0.16);
+      tone.stop(start + pulseS);
     }
   }
 
-  // What has sounded is kept for the tab, so that moving between pages does not sound it again.
+  function sound(urgent, isCutOff) {
+    clearTimeout(reminder);
+    const waiting = isCutOff ? [...urgent, "cut off"] : urgent;
+    if (!waiting.length || !canSound()) return;
+    if (waiting.some((key) => !heard.includes(key)) || performance.now() >= dueAt) {
+      if (urgent.length) play(URGENT, 0);
+      if (isCutOff) play(CUT_OFF, urgent.length ? AFTER_URGENT_S : 0);
+      heard = waiting;
+      dueAt = performance.now() + REMIND_MS;
+    }
+    reminder = setTimeout(follow, Math.ceil(dueAt - performance.now()));
+  }
+
   function follow() {
     const { title, keys } = holder.firstElementChild.dataset;
-    if (document.title !== title + plainTitle) document.getElementById("alarm-spoken").textContent = holder.innerText;
-    document.title = title + plainTitle;
-    const waiting = keys.split(" ").filter(Boolean);
-    const heard = JSON.parse(sessionStorage.getItem("alarm")) ?? { keys: [], at: 0 };
-    const isDue = waiting.some((key) => !heard.keys.includes(key)) || Date.now() - heard.at >= REMIND_MS;
-    if (waiting.length && isDue && canSound()) {
-      sound();
-      sessionStorage.setItem("alarm", JSON.stringify({ keys: waiting, at: Date.now() }));
-    }
+    const isCutOff = failures >= FAILURES_TO_SOUND;
+    // The title shows which of several tabs is sounding.
+    const fullTitle = title + (isCutOff ? "No connection · " : "") + plainTitle;
+    if (document.title !== fullTitle) document.getElementById("alarm-spoken").textContent = holder.innerText;
+    document.title = fullTitle;
+    sound(keys.split(" ").filter(Boolean), isCutOff);
+  }
+
+  function notePoll({ detail: { elt, xhr } }) {
+    if (!("carriesAlarm" in elt.dataset)) return;
+    failures = [200, 304].includes(xhr.status) ? 0 : failures + 1;
+    follow();
   }
 
   function showMuted() {
-    muted.hidden = canSound();
+    betweenPresses(muted, () => (muted.hidden = canSound()));
     follow();
   }
 
   audio?.addEventListener("statechange", showMuted);
   setTimeout(showMuted, START_MS);
-  // Not on pointerdown: hiding the notice moves the page, and the click would land on something else.
   for (const gesture of ["click", "keydown"]) document.addEventListener(gesture, () => audio?.resume());
   new MutationObserver(follow).observe(holder, { childList: true });
+  document.addEventListener("htmx:afterRequest", notePoll);
+  window.addEventListener("pagehide", () => {
+    sessionStorage.setItem("alarm", JSON.stringify({ heard, waitMs: dueAt - performance.now() }));
+  });
 })();
