@@ -12,6 +12,7 @@ from django.urls import include, path, re_path
 from django.views.generic import RedirectView
 
 from monitor.accounts import mail, single_sign_on
+from monitor.accounts.views import own
 
 # Browsers hold a form's redirects to form-action too, and single sign-on redirects to the provider's hosts.
 sign_in = csp_replace({"form-action": None})(account.login)
@@ -21,7 +22,7 @@ to_sign_in = RedirectView.as_view(pattern_name="account_login")
 
 pages = [
     path("login/", sign_in, name="account_login"),
-    path("logout/", account.logout, name="account_logout"),
+    path("logout/", own.sign_out, name="account_logout"),
     path("inactive/", account.account_inactive, name="account_inactive"),
     path("confirm/", account.reauthenticate, name="account_reauthenticate"),
     path("password/change/", account.password_change, name="account_change_password"),

@@ -7,14 +7,19 @@ from django.contrib.sessions.models import Session
 from django.db import transaction
 from django.utils import timezone
 
-from monitor.accounts import tokens
+from monitor.accounts import idle, tokens
 from monitor.patients.models import User
 
 
 def end_sessions(user: User, keep: str | None = None) -> None:
     current = Session.objects.filter(expire_date__gt=timezone.now()).exclude(pk=keep).iterator()
-    theirs = [session.pk for session in current if session.get_decoded().get(SESSION_KEY) == str(user.pk)]
+    theirs = [session.pk for session in current if _owner(session) == str(user.pk)]
     Session.objects.filter(pk__in=theirs).delete()
+
+
+def _owner(session: Session) -> str | None:
+    stored = session.get_decoded()
+    return stored.get(SESSION_KEY) or stored.get(idle.LOCKED_USER)
 
 
 def revoke_grants(user: User) -> None:

@@ -21,6 +21,11 @@ def is_required_of(user: Visitor) -> bool:
     return isinstance(user, User) and user.is_ward_staff and SignInPolicy.current().staff_need_totp
 
 
+def is_owed(request: HttpRequest, user: User) -> bool:
+    """Whether the site wants a code from this user that this session has not given."""
+    return is_required_of(user) and request.session.get(PROVED_BY) != user.pk
+
+
 def note_proof(request: HttpRequest, user: User, **signal: Any) -> None:
     request.session[PROVED_BY] = user.pk
 

@@ -2,16 +2,21 @@
 
 import re
 from contextlib import contextmanager
+from datetime import timedelta
+from urllib.parse import urljoin
 
 import pytest
+from django.urls import reverse
+from django.utils import timezone
 from playwright.sync_api import expect
 
+from monitor.accounts import credentials
 from monitor.vitals import observations
 from tests.browser.checks import assert_accessible, assert_fits_phone, sign_in
-from tests.monitor.conftest import nurse, patient, ward
+from tests.monitor.conftest import nurse, other_nurse, other_ward, patient, ward
 from tests.monitor.dashboard.scene import admit
 
-__all__ = ["nurse", "patient", "ward"]  # Fixtures.
+__all__ = ["nurse", "other_nurse", "other_ward", "patient", "ward"]  # Fixtures.
 
 PASSWORD = "correct horse battery"
 WALL = "/board/wall/"
@@ -19,7 +24,10 @@ WALL = "/board/wall/"
 LISTEN = """
     window.pitches = [];
     const start = OscillatorNode.prototype.start;
-    OscillatorNode.prototype.start = function (at) { pitches.push(this.frequency.value); start.call(this, at); };
+    OscillatorNode.prototype.start = function (at) {
+        pitches.push(this.frequency.value);
+        start.call(this, at);
+    };
     window.AudioContext = class extends AudioContext {
         constructor() { super(); this.suspend(); }
     };
@@ -249,3 +257,131 @@ def test_an_urgent_alert_goes_on_sounding_while_the_server_is_down(page, arrive,
     let_pass(page, 60)
     assert heard(page) == (URGENT + CUT_OFF) * 2
     excuse(problems, "502")
+
+
+@pytest.fixture
+def walk_away(time_machine):
+    """Moves the server's clock past the idle time."""
+
+    return lambda days=0: time_machine.move_to(timezone.now() + timedelta(days=days, minutes=31))
+
+
+def open_tab(page, address):
+    tab = page.context.new_page()
+    tab.goto(urljoin(page.url, address))
+    turn_sound_on(tab)
+    return tab
+
+
+def unlock(page, user):
+    page.get_by_label("Username").fill(user.username)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.get_by_role("button", name="Sign in").click()
+    expect(page.get_by_role("heading", name="Ward board")).to_be_visible()
+
+
+def assert_locked(page):
+    expect(page.get_by_role("heading", name="This screen is locked")).to_be_visible()
+    assert not re.search("Ada|MRN|nina", page.content())
+
+
+@pytest.mark.parametrize("name", ["dashboard:board", "dashboard:patient", "dashboard:chart"])
+def test_an_idle_page_loses_its_names_and_keeps_its_alarm(page, arrive, walk_away, patient, nurse, name):
+    arrive(reverse(name, args=[] if name == "dashboard:board" else [patient.pk]))
+    assert "Ada Example" in page.content()
+    turn_sound_on(page)
+    walk_away()
+    let_pass(page, 10)
+    assert_locked(page)
+
+    observations.record(patient, nurse, acvpu="U")
+    let_pass(page, 40)
+    expect(page.get_by_role("banner")).to_contain_text("1 urgent alert Alder Ward, bed A1")
+    expect(page).to_have_title("(1) Urgent · Locked · Breathboard")
+    assert heard(page) == URGENT * 2
+    assert_locked(page)
+    check(page)
+
+
+def test_a_page_locks_even_if_the_server_cannot_be_reached(page, arrive, patient, problems):
+    arrive()
+    page.context.set_offline(True)
+    page.clock.fast_forward("29:00")
+    expect(page.get_by_role("link", name="Ada Example")).to_be_visible()
+    page.clock.fast_forward("02:00")
+    assert_locked(page)
+    page.evaluate("answered()")
+    excuse(problems, "DISCONNECTED|htmx:(sendError|afterRequest)")
+
+
+def test_a_wall_screen_carries_on_through_the_lock_and_the_next_sign_in(page, arrive, walk_away, zoe, nurse):
+    arrive()
+    wall = open_tab(page, WALL)
+    walk_away()
+    let_pass(page, 10)
+    page.get_by_role("link", name="Sign in").click()
+    expect(page.get_by_role("status")).to_contain_text("Your session timed out")
+    expect(page.get_by_role("banner")).to_contain_text("1 urgent alert")
+    heard(wall)
+    let_pass(page, 30)
+    assert heard(wall) == URGENT
+
+    unlock(page, nurse)
+    let_pass(page, 30)
+    assert heard(wall) == URGENT
+    expect(wall.get_by_role("heading", name="Bed A2")).to_be_visible()
+
+
+def test_another_wards_nurse_gets_no_names_and_the_wall_says_that_it_stopped(
+    page, arrive, walk_away, patient, other_nurse, problems
+):
+    arrive(reverse("dashboard:chart", args=[patient.pk]))
+    wall = open_tab(page, WALL)
+    walk_away()
+    # She signs in before either tab has polled.
+    other_nurse.set_password(PASSWORD)
+    other_nurse.save()
+    unlock(open_tab(page, "/board/"), other_nurse)
+    let_pass(page, 20)
+    assert_locked(page)
+    expect(wall.get_by_text("The alarm has stopped")).to_be_visible()
+    expect(wall.get_by_text("No connection")).to_be_hidden()
+    assert heard(wall) == CUT_OFF
+    excuse(problems, "403")
+
+
+@pytest.mark.parametrize("address", ["/board/", WALL])
+@pytest.mark.parametrize("ending", ["a week", "sign-out", "deactivation"])
+def test_a_tab_says_loudly_that_its_alarm_has_ended(page, arrive, walk_away, zoe, nurse, address, ending):
+    arrive(address)
+    turn_sound_on(page)
+    heard(page)
+    if ending == "a week":
+        walk_away(days=7)
+    elif ending == "sign-out":
+        tab = open_tab(page, "/board/")
+        tab.get_by_role("button", name="Sign out").click()
+        expect(tab.get_by_role("heading", name="Sign in")).to_be_visible()
+        tab.close()
+    else:
+        credentials.set_active(nurse, False)
+    let_pass(page, 50)
+    expect(page.get_by_text("The alarm has stopped")).to_be_visible()
+    expect(page).to_have_title(re.compile("^Alarm stopped"))
+    assert heard(page) == CUT_OFF * 2
+    assert not re.search("Zoe|A2|still show", page.locator("body").inner_text())
+    check(page)
+
+
+def test_a_stopped_wall_screen_starts_again_with_the_next_sign_in(page, arrive, zoe, nurse):
+    arrive(WALL)
+    turn_sound_on(page)
+    credentials.end_sessions(nurse)
+    let_pass(page, 20)
+    tab = page.context.new_page()
+    tab.goto(urljoin(page.url, "/board/"))
+    unlock(tab, nurse)
+    heard(page)
+    let_pass(page, 10)
+    expect(page.get_by_role("heading", name="Bed A2")).to_be_visible()
+    assert heard(page) == URGENT

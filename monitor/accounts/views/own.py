@@ -1,14 +1,15 @@
 """What everybody can do about their own sign-in."""
 
+from allauth.account import views as account
 from allauth.account.decorators import reauthentication_required
 from allauth.mfa.utils import is_mfa_enabled
-from django.contrib import messages
+from django.contrib import auth, messages
 from django.contrib.auth.decorators import login_required
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from monitor.accounts import credentials, second_factor, tokens
+from monitor.accounts import credentials, idle, second_factor, tokens
 from monitor.accounts.forms import TokenForm
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
@@ -27,8 +28,16 @@ def security(request: SignedInRequest) -> HttpResponse:
 
 @login_required
 def alive(request: SignedInRequest) -> HttpResponse:
-    """Open pages ask this, so that they give way to the sign-in page once the session has ended."""
+    """Pages without the alarm ask this, so that they give way to the sign-in page once the session lapses."""
     return HttpResponse(status=204)
+
+
+def sign_out(request: HttpRequest) -> HttpResponse:
+    """This ends a locked session too. Giving up half way through signing in leaves its alarm going."""
+    if request.method == "POST" and "cancel" not in request.POST and idle.LOCKED_USER in request.session:
+        request.user = idle.locked_user(request) or request.user
+        auth.logout(request)
+    return account.logout(request)
 
 
 @login_required

@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
+from monitor.accounts.idle import nameless
 from monitor.alerts import actions
 from monitor.alerts.alarm import alarm_of
 from monitor.alerts.forms import NoteForm, SnoozeForm
@@ -58,6 +59,7 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
     return render(request, "alerts/detail.html", context)
 
 
+@nameless
 @ward_staff
 @require_safe
 def alarm(request: SignedInRequest) -> HttpResponse:

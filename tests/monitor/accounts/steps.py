@@ -28,6 +28,10 @@ def signed_in_as(client):
     return response.wsgi_request.user.username if response.status_code == 204 else None
 
 
+def has_alarm(client):
+    return client.get(reverse("alerts:alarm"), headers={"X-Background": "1"}).status_code == 200
+
+
 def choose_password(client, link, password=NEW_PASSWORD, **fields):
     return client.post(link, {"password1": password, "password2": password, **fields})
 

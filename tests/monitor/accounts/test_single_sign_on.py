@@ -11,7 +11,7 @@ from django.urls import reverse
 from monitor.patients.models import User
 from monitor.settings import security
 from tests.monitor.accounts.provider import CLIENT_ID, CLIENT_SECRET, Provider
-from tests.monitor.accounts.steps import browser_of, set_up_authenticator, signed_in_as
+from tests.monitor.accounts.steps import browser_of, has_alarm, set_up_authenticator, signed_in_as
 
 START = "/accounts/oidc/hospital/login/"
 
@@ -52,6 +52,17 @@ def test_the_button_signs_in_the_account_with_that_address_and_returns_to_the_pa
     assert client.get(visit_provider(client, action)).url == "/accounts/"
     assert signed_in_as(client) == "nina"
     assert User.objects.get().has_usable_password()
+
+
+def test_it_unlocks_a_locked_session_and_the_alarm_goes_on_meanwhile(provider, nurse, settings):
+    client = browser_of(nurse)
+    usual, settings.IDLE_TIMEOUT = settings.IDLE_TIMEOUT, timedelta(0)
+    assert signed_in_as(client) is None
+    settings.IDLE_TIMEOUT = usual
+    callback = visit_provider(client)
+    assert has_alarm(client)
+    client.get(callback)
+    assert has_alarm(client) and signed_in_as(client) == "nina"
 
 
 def test_a_stranger_gets_no_account(client, provider):

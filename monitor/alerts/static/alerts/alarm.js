@@ -16,9 +16,11 @@
 
   const holder = document.getElementById("alarm");
   const muted = document.getElementById("alarm-muted");
-  const plainTitle = document.title.slice(holder.firstElementChild.dataset.title.length);
+  const spoken = document.getElementById("alarm-spoken");
+  const stopped = document.getElementById("alarm-stopped");
   const audio = window.AudioContext ? new AudioContext() : null;
   const canSound = () => audio?.state === "running";
+  const sendsToSignIn = (xhr) => Boolean(xhr.getResponseHeader("HX-Redirect"));
 
   // What has sounded is kept for the tab, so that moving between pages neither repeats it nor puts it off.
   const kept = JSON.parse(sessionStorage.getItem("alarm"));
@@ -27,6 +29,7 @@
   let dueAt = performance.now() + (kept?.waitMs ?? 0);
   let reminder = null;
   let failures = 0;
+  let plainTitle = document.title.slice(holder.firstElementChild.dataset.title.length);
 
   function play({ wave, pitchHz, pulsesS, pulseS }, delayS) {
     for (const offset of pulsesS) {
@@ -58,19 +61,32 @@
   }
 
   function follow() {
-    const { title, keys } = holder.firstElementChild.dataset;
+    const { title, keys } = stopped.hidden ? holder.firstElementChild.dataset : { title: "Alarm stopped · ", keys: "" };
     const isCutOff = failures >= FAILURES_TO_SOUND;
     // The title shows which of several tabs is sounding.
-    const fullTitle = title + (isCutOff ? "No connection · " : "") + plainTitle;
-    if (document.title !== fullTitle) document.getElementById("alarm-spoken").textContent = holder.innerText;
+    const fullTitle = title + (isCutOff && stopped.hidden ? "No connection · " : "") + plainTitle;
+    if (document.title !== fullTitle) spoken.textContent = stopped.hidden ? holder.innerText : "";
     document.title = fullTitle;
     sound(keys.split(" ").filter(Boolean), isCutOff);
   }
 
   function notePoll({ detail: { elt, xhr } }) {
     if (!("carriesAlarm" in elt.dataset)) return;
-    failures = [200, 304].includes(xhr.status) ? 0 : failures + 1;
+    const isRefused = xhr.status === 403 || sendsToSignIn(xhr);
+    const isAnswered = !isRefused && [200, 304].includes(xhr.status);
+    failures = isAnswered ? 0 : failures + 1;
+    // Polls go on after a refusal, so the alarm starts again by itself when somebody signs in from another tab.
+    if (isRefused || isAnswered) {
+      stopped.hidden = isAnswered;
+      document.body.classList.toggle("alarm-stopped", isRefused);
+    }
     follow();
+  }
+
+  // A poll must not take the tab to the sign-in page, where it could fall silent with nobody there.
+  function stayOnPage(event) {
+    const { xhr, requestConfig } = event.detail;
+    if (requestConfig.headers["X-Background"] && sendsToSignIn(xhr)) event.preventDefault();
   }
 
   function showMuted() {
@@ -83,6 +99,12 @@
   for (const gesture of ["click", "keydown"]) document.addEventListener(gesture, () => audio?.resume());
   new MutationObserver(follow).observe(holder, { childList: true });
   document.addEventListener("htmx:afterRequest", notePoll);
+  // Each poll gets its own listener, because the lock may take it off the page before its answer comes.
+  document.addEventListener("htmx:beforeSend", ({ target }) => target.addEventListener("htmx:beforeOnLoad", stayOnPage));
+  document.addEventListener("retitle", ({ detail }) => {
+    plainTitle = detail;
+    follow();
+  });
   window.addEventListener("pagehide", () => {
     sessionStorage.setItem("alarm", JSON.stringify({ heard, waitMs: dueAt - performance.now() }));
   });

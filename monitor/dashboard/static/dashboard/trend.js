@@ -117,6 +117,7 @@
   });
 
   document.body.addEventListener("readings-changed", () => load(true));
-  setInterval(() => document.hidden || load(true), REFRESH_MS);
+  // A locked page no longer holds the card.
+  setInterval(() => document.hidden || !card.isConnected || load(true), REFRESH_MS);
   load(true);
 })();
