@@ -62,3 +62,12 @@ def test_expired_messages_never_reach_a_worker(connect, time_machine):
     send(connect, ["recent"], expiration=300)
     time_machine.shift(200)
     assert take_all(connect) == ["lasting", "recent"]
+
+
+@pytest.mark.parametrize(("change_s", "taken"), [(-3600, {"before", "after"}), (3600, {"after"})])
+def test_a_change_of_the_clock_never_holds_up_a_later_message(connect, time_machine, change_s, taken):
+    time_machine.move_to("2024-05-06")
+    send(connect, ["before"], expiration=300)
+    time_machine.shift(change_s)
+    send(connect, ["after"], expiration=300)
+    assert set(take_all(connect)) == taken
