@@ -303,6 +303,18 @@ def test_an_idle_page_loses_its_names_and_keeps_its_alarm(page, arrive, walk_awa
     check(page)
 
 
+def test_a_poll_that_is_answered_after_the_lock_does_not_load_a_silent_page(page, arrive, walk_away, patient):
+    arrive()
+    held = []
+    page.route("**/board/**", lambda route: held.append(route))
+    walk_away()
+    page.clock.run_for(10_000)
+    assert_locked(page)
+    page.evaluate("navigation.addEventListener('navigate', () => (window.isLeaving = true))")
+    held[0].continue_()
+    assert page.evaluate("answered().then(() => window.isLeaving)") is None
+
+
 def test_a_page_locks_even_if_the_server_cannot_be_reached(page, arrive, patient, problems):
     arrive()
     page.context.set_offline(True)
