@@ -31,7 +31,7 @@ MINUTE, HOUR = timedelta(minutes=1), timedelta(hours=1)
 PATIENTS, HOURS_OF_HISTORY = 25, 6
 # A minute is read with the six before it, so a stream's first minutes cost less than the rest.
 WARM_UP_TURNS = 8
-WELL = {"spo2": 97, "on_oxygen": False, "systolic_bp": 124, "pulse": 72, "acvpu": "A", "temperature_c": 36.9}
+WELL: dict[str, Any] = {"spo2": 97, "on_oxygen": False, "systolic_bp": 124, "pulse": 72, "acvpu": "A"}
 
 Costs = Iterator[float]
 """Does the work once more for each item, and gives the milliseconds that it took."""
@@ -45,6 +45,8 @@ def main() -> int:
     options = parser.parse_args()
     if options.serve:
         return serve()
+    # Both sites inherit this one core, because one core of a shared machine may be slower than the next.
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     with tempfile.TemporaryDirectory(prefix="breathboard-benchmark-") as name, ExitStack() as running:
         release = Path(name, "release")
         release.mkdir()
@@ -119,7 +121,7 @@ def admit(ward: Any, number: int, rr: float, now: datetime) -> Any:
         for minute in range(HOURS_OF_HISTORY * 60)
     )
     readings_changed.send(WatchSession, patient=patient, since=since, until=now)
-    observations.record(patient, None, taken_at=now - 2 * HOUR, rr=round(rr), **WELL)
+    observations.record(patient, None, taken_at=now - 2 * HOUR, rr=round(rr), temperature_c=36.9, **WELL)
     return patient
 
 
