@@ -15,7 +15,6 @@ from django.db import IntegrityError, connection, transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient
 from monitor.uploads.models import Job, WatchSession
 
@@ -46,13 +45,8 @@ def locked(patient_id: int) -> Iterator[None]:
     """A transaction that is alone in changing this patient's uploads. On SQLite every transaction is."""
     with transaction.atomic():
         if connection.vendor != "sqlite":
-            _lock(patient_id)
+            list(Patient.objects.filter(pk=patient_id).select_for_update(no_key=True).values_list("pk"))
         yield
-
-
-@compiled
-def _lock(patient_id: int) -> QuerySet[Patient, tuple[int]]:
-    return Patient.objects.filter(pk=patient_id).select_for_update(no_key=True).values_list("pk")
 
 
 def give_way() -> None:

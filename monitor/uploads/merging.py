@@ -11,11 +11,10 @@ so under the lock: a slice that one reaches is planned there too.
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import F, Max, Min, Q, QuerySet
 
-from monitor.patients.compiled import compiled, insert, update
 from monitor.uploads.models import Chunk, Reading, WatchSession
 from monitor.uploads.results import DEVICE_METHOD, RATES_PER_CHUNK, Row, rows_of
 from rrcore.reading import Reason
@@ -29,6 +28,10 @@ SLICE = 2000
 BATCH = 500
 MINUTE = timedelta(minutes=1)
 HOUR = timedelta(hours=1)
+_READING_KEY = ("patient", "source", "time", "device")
+_REVISED_FIELDS = [
+    name for name in ("method", "method_version", "provisional", *Row._fields) if name not in _READING_KEY
+]
 
 
 class Candidate(NamedTuple):
@@ -111,8 +114,8 @@ def revise(patient_id: int, chunks: list[Chunk], span: Span) -> Span:
 
     A revised minute keeps its id. Gives the span in which readings may have changed.
     """
-    touching = _minute_chunks(patient_id, span.since - HOUR, *span)
-    if {pk for (pk,) in touching} - {chunk.pk for chunk in chunks}:
+    touching = _of_kind(_standing(patient_id, span), from_device=False).values_list("pk", flat=True)
+    if set(touching) - {chunk.pk for chunk in chunks}:
         span = span.widened(REACH)
         wanted = _wanted_minutes(patient_id, span)
     else:
@@ -121,15 +124,16 @@ def revise(patient_id: int, chunks: list[Chunk], span: Span) -> Span:
         one: pk for one, pk in _stored(patient_id, span).items() if one.row.source == Reading.Source.PPG
     }
     removed, added = _difference(stored, wanted, span)
-    ids = {(candidate.time, candidate.session_id): stored[candidate] for candidate in removed}
-    readings = [_reading(patient_id, candidate) for candidate in added]
-    for reading in readings:
-        reading.pk = ids.pop((reading.time, reading.session_id), None)
-        if reading.pk:
-            update(reading, ["method", "method_version", "provisional", *Row._fields])
-    if ids:
-        Reading.objects.filter(pk__in=ids.values()).delete()
-    insert([reading for reading in readings if not reading.pk])
+    # A minute that now comes from another session is a new reading, so the old one goes first.
+    revised = {(candidate.time, candidate.session_id) for candidate in added}
+    if gone := [stored[one] for one in removed if (one.time, one.session_id) not in revised]:
+        Reading.objects.filter(pk__in=gone).delete()
+    Reading.objects.bulk_create(
+        [_reading(patient_id, candidate) for candidate in added],
+        update_conflicts=True,
+        unique_fields=_READING_KEY,
+        update_fields=_REVISED_FIELDS,
+    )
     return span
 
 
@@ -168,14 +172,9 @@ def _start_of_slice(patient_id: int, span: Span) -> datetime:
     return start
 
 
-@compiled
-def _stored_rows(patient_id: int, since: datetime, until: datetime) -> QuerySet[Reading, Any]:
-    fields = ("pk", "device", "provisional", "time", "session_id", "method", "method_version", *Row._fields)
-    return _within(Reading.objects.filter(patient=patient_id), Span(since, until)).values_list(*fields)
-
-
 def _stored(patient_id: int, span: Span) -> dict[Candidate, int]:
-    rows = _stored_rows(patient_id, *span)
+    fields = ("pk", "device", "provisional", "time", "session_id", "method", "method_version", *Row._fields)
+    rows = _within(Reading.objects.filter(patient=patient_id), span).values_list(*fields)
     return {Candidate._make([*row[3:7], Row._make(row[7:]), *row[1:3]]): row[0] for row in rows}
 
 
@@ -202,21 +201,16 @@ def _wanted_minutes(patient_id: int, span: Span) -> list[Candidate]:
 
 def _standing(patient_id: int, span: Span) -> QuerySet[Chunk]:
     """The published chunks that touch a span."""
-    return _chunks(patient_id, span.since - HOUR, *span)
-
-
-def _chunks(patient_id: int, first_hour: datetime, since: datetime, until: datetime) -> QuerySet[Chunk]:
-    # The index then passes over a long stream's other hours.
-    near = Q(patient=patient_id, stream_hour=None) | Q(
-        patient=patient_id, stream_hour__range=(first_hour, until)
+    # With the patient in both halves, the index passes over a long stream's other hours.
+    uploaded = Q(session__patient=patient_id, session__stream_hour=None)
+    streamed = Q(session__patient=patient_id, session__stream_hour__range=(span.since - HOUR, span.until))
+    return Chunk.objects.filter(
+        uploaded | streamed,
+        session__withdrawn_at=None,
+        published=True,
+        since__lt=span.until,
+        until__gt=span.since,
     )
-    sessions = WatchSession.objects.filter(near, withdrawn_at=None).values("pk")
-    return Chunk.objects.filter(session__in=sessions, published=True, since__lt=until, until__gt=since)
-
-
-@compiled
-def _minute_chunks(patient_id: int, *times: datetime) -> QuerySet[Chunk, tuple[int]]:
-    return _of_kind(_chunks(patient_id, *times), from_device=False).values_list("pk")
 
 
 def _within(readings: QuerySet[Reading], span: Span) -> QuerySet[Reading]:

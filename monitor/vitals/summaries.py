@@ -1,15 +1,12 @@
 """Rolls readings up by the hour."""
 
-from collections import defaultdict, namedtuple
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
 from statistics import fmean, median
 from typing import Any
 
-from django.db.models import QuerySet
-
-from monitor.patients.compiled import compiled, update
 from monitor.patients.models import Patient
 from monitor.uploads.jobs import locked
 from monitor.uploads.models import Reading
@@ -17,10 +14,6 @@ from monitor.vitals.models import Summary
 from rrcore.reading import TRUSTED
 
 HOUR = timedelta(hours=1)
-_Row = namedtuple("_Row", "time source rr confidence pulse motion")
-_FIGURES = [
-    field.name for field in Summary._meta.concrete_fields if not (field.primary_key or field.is_relation)
-]
 
 
 def hour_of(time: datetime) -> datetime:
@@ -31,33 +24,15 @@ def refresh(patient: Patient, since: datetime, until: datetime) -> None:
     """Rebuild the summaries of every hour from `since` to `until`, both included."""
     first, end = hour_of(since), hour_of(until) + HOUR
     with locked(patient.pk):
-        rows = map(_Row._make, _readings(patient.pk, first, end))
+        readings = Reading.objects.filter(patient=patient.pk, time__gte=first, time__lt=end).order_by("time")
+        rows = readings.values_list("time", "source", "rr", "confidence", "pulse", "motion", named=True)
         summaries = [
             _summarise(patient, hour, source, of_source)
             for hour, of_hour in groupby(rows, key=lambda row: hour_of(row.time))
             for source, of_source in _by_source(of_hour).items()
         ]
-        stored = {(hour, source): pk for hour, source, pk in _stored(patient.pk, first, end)}
-        # As for a stream's every minute, which changes an hour that is already there.
-        if stored.keys() == {(summary.hour, summary.source) for summary in summaries}:
-            for summary in summaries:
-                summary.pk = stored[summary.hour, summary.source]
-                update(summary, _FIGURES)
-        else:
-            Summary.objects.filter(patient=patient, hour__gte=first, hour__lt=end).delete()
-            Summary.objects.bulk_create(summaries, batch_size=1000)
-
-
-@compiled
-def _readings(patient_id: int, first: datetime, end: datetime) -> QuerySet[Reading, Any]:
-    readings = Reading.objects.filter(patient=patient_id, time__gte=first, time__lt=end)
-    return readings.order_by("time").values_list(*_Row._fields)
-
-
-@compiled
-def _stored(patient_id: int, first: datetime, end: datetime) -> QuerySet[Summary, Any]:
-    summaries = Summary.objects.filter(patient=patient_id, hour__gte=first, hour__lt=end)
-    return summaries.values_list("hour", "source", "pk")
+        Summary.objects.filter(patient=patient.pk, hour__gte=first, hour__lt=end).delete()
+        Summary.objects.bulk_create(summaries, batch_size=1000)
 
 
 def _by_source(rows: Iterable[Any]) -> dict[str, list[Any]]:
