@@ -6,14 +6,12 @@ from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
-from django.db import transaction
 from django.utils import timezone
 from numpy.typing import ArrayLike
 
 from monitor.live import devices, minutes, queue
 from monitor.live.errors import Refused
 from monitor.live.models import Batch, Device
-from monitor.patients.compiled import insert, update
 from rrcore.chunks import MARGIN_MINUTES
 from rrcore.pipeline import MIN_FS
 from rrcore.signals import Array
@@ -45,19 +43,16 @@ def store(
     now = timezone.now()
     sent = [(Batch.Sensor.PPG, one) for one in ppg] + [(Batch.Sensor.ACC, one) for one in acc]
     batches = [batch for sensor, samples in sent for batch in _by_hour(device, sensor, samples, now)]
-    with transaction.atomic():
-        current = devices.lock(device)
-        changed = devices.note_call(current, battery, now)
-        insert(batches)
-        update(current, [*changed, *_note_samples(current, batches, now)])
+    with devices.calling(device, battery, now) as current:
+        if batches:
+            Batch.objects.bulk_create(batches, ignore_conflicts=True)
+            _note_samples(current, batches, now)
     if current.read_at == now:
         queue.wake_unless_busy(now)
 
 
-def _note_samples(device: Device, batches: list[Batch], now: datetime) -> list[str]:
-    """Note which minutes to read, and when. Gives the fields to save."""
-    if not batches:
-        return []
+def _note_samples(device: Device, batches: list[Batch], now: datetime) -> None:
+    """Note which minutes to read, and when."""
     was_complete = minutes.completed_by(device.sampled_until)
     spans = [minutes.touched(batch.start_s, batch.end_s) for batch in batches]
     # Acceleration that merely trails the pulse signal can wait for the next minute.
@@ -75,7 +70,6 @@ def _note_samples(device: Device, batches: list[Batch], now: datetime) -> list[s
     device.read_at = min(read_at, device.read_at or read_at)
     pack_at = queue.time_to_pack(device, min(batch.start_s for batch in batches), now)
     device.pack_at = min(pack_at, device.pack_at or pack_at)
-    return ["unread", "sampled_from", "sampled_until", "grew_at", "read_at", "pack_at"]
 
 
 def _extend(device: Device, start_s: float, end_s: float, now: datetime) -> list[tuple[int, int]]:

@@ -1,19 +1,20 @@
 """A device's key: shown once, stored hashed, and good only for sending one patient's data."""
 
+import contextlib
+from collections.abc import Iterator
 from datetime import datetime
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitor.accounts.digests import digest, new_secret
 from monitor.accounts.tokens import RateLimited
 from monitor.live import silence
+from monitor.live.changes import saving_changes
 from monitor.live.errors import Refused
 from monitor.live.models import Device
 from monitor.patients import audit
-from monitor.patients.compiled import compiled, update
 from monitor.patients.models import Patient, User
 from monitor.uploads.jobs import locked
 
@@ -24,6 +25,11 @@ NO_KEY = (
     "Send a device's key in the header 'Authorization: Bearer KEY'. "
     "A key ends when its device is removed or the patient is discharged."
 )
+# Every batch runs these two queries, so they fetch only the columns that a call needs.
+_CALL_FIELDS = ("heard_at", "calls_in_minute", "battery")
+_STREAM_FIELDS = ("sampled_from", "sampled_until", "grew_at", "unread", "read_at", "pack_at")
+_TO_AUTHENTICATE = Device.objects.active().only("patient", "heard_at", "calls_in_minute")
+_TO_CHANGE = Device.objects.active().select_for_update(no_key=True).only(*_CALL_FIELDS, *_STREAM_FIELDS)
 
 
 def add(patient: Patient, name: str, by: User | None) -> tuple[Device, str]:
@@ -50,7 +56,7 @@ def revoke(device: Device, by: User | None) -> None:
 
 def authenticate(key: str) -> Device | None:
     """The device whose key this is. Raises `RateLimited` once this minute's calls are used up."""
-    if not (found := _with_key(digest(key))):
+    if not (found := _TO_AUTHENTICATE.filter(digest=digest(key))):
         return None
     [device] = found
     now = timezone.now()
@@ -61,35 +67,23 @@ def authenticate(key: str) -> Device | None:
 
 def heard(device: Device, battery: int | None = None) -> None:
     """Count a call that brought no samples."""
+    with calling(device, battery, timezone.now()):
+        pass
+
+
+@contextlib.contextmanager
+def calling(device: Device, battery: int | None, now: datetime) -> Iterator[Device]:
+    """A transaction that counts one call. It locks the device as stored now, and saves what changes in it."""
     with transaction.atomic():
-        current = lock(device)
-        update(current, note_call(current, battery, timezone.now()))
-
-
-def lock(device: Device) -> Device:
-    """The device as stored now, held until the transaction ends."""
-    for current in _locked(device.pk):
-        return current
-    raise Refused(NO_KEY, 401)
-
-
-def note_call(device: Device, battery: int | None, now: datetime) -> list[str]:
-    """Gives the fields to save."""
-    if battery is not None and not 0 <= battery <= 100:
-        raise Refused("battery must be a percentage from 0 to 100.")
-    device.calls_in_minute, device.heard_at = _calls(device, now) + 1, now
-    device.battery = device.battery if battery is None else battery
-    return ["calls_in_minute", "heard_at", "battery"]
-
-
-@compiled
-def _with_key(hashed: str) -> QuerySet[Device]:
-    return Device.objects.active().filter(digest=hashed).only("patient", "heard_at", "calls_in_minute")
-
-
-@compiled
-def _locked(pk: int) -> QuerySet[Device]:
-    return Device.objects.active().filter(pk=pk).select_for_update(no_key=True)
+        if not (found := _TO_CHANGE.filter(pk=device.pk)):
+            raise Refused(NO_KEY, 401)
+        if battery is not None and not 0 <= battery <= 100:
+            raise Refused("battery must be a percentage from 0 to 100.")
+        [current] = found
+        with saving_changes(current):
+            current.calls_in_minute, current.heard_at = _calls(current, now) + 1, now
+            current.battery = current.battery if battery is None else battery
+            yield current
 
 
 def _calls(device: Device, now: datetime) -> int:
