@@ -8,16 +8,20 @@ from django.db.models import QuerySet
 from monitor.live import minutes, pieces, queue
 from monitor.live.models import Batch, Device
 from monitor.live.pieces import HOUR_S
-from monitor.uploads import storage
+from monitor.uploads import jobs, storage
 from monitor.uploads.models import Chunk, WatchSession
 
 DELETED_AT_ONCE = 500
 
 
-@transaction.atomic
 def claim(now: datetime) -> Device | None:
-    if device := queue.TO_PACK.take(now):
-        device.save(update_fields=["held_until"])
+    # A worker asks whenever it runs out of minutes, but an hour is seldom due, and a look needs no lock.
+    if not queue.due("pack_at", now).exists():
+        return None
+    with transaction.atomic():
+        if device := queue.first_due("pack_at", now):
+            device.held_until = now + jobs.LEASE
+            device.save(update_fields=["held_until"])
     return device
 
 

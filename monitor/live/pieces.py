@@ -4,7 +4,6 @@ import contextlib
 import math
 from collections import defaultdict
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet
@@ -13,7 +12,6 @@ from django.utils import timezone
 from monitor.live import joining, minutes, queue
 from monitor.live.joining import Run
 from monitor.live.models import Batch, Device
-from monitor.patients.compiled import compiled
 from monitor.uploads import storage
 from monitor.uploads.errors import StorageUnavailable
 from monitor.uploads.models import Chunk, Job, WatchSession
@@ -32,11 +30,14 @@ def sessions_of(device: Device) -> QuerySet[WatchSession]:
 
 def chunk_of(device: Device, hour: datetime) -> Chunk | None:
     """With its session. It is unsaved if the hour has no readings yet, or was withdrawn."""
-    for session in _sessions(device.patient_id, hour, _fingerprint(device, hour)):
-        chunk = next(iter(_chunks(session.pk)), None) or _empty_chunk(session)
-        chunk.session = session
-        return chunk
-    return None
+    patient, fingerprint = device.patient_id, _fingerprint(device, hour)
+    published = Chunk.objects.select_related("session").filter(
+        session__patient=patient, session__stream_hour=hour, session__fingerprint=fingerprint, published=True
+    )
+    if published:
+        return published[0]
+    session = WatchSession.objects.filter(patient=patient, stream_hour=hour, fingerprint=fingerprint).first()
+    return _empty_chunk(session) if session else None
 
 
 def begin(device: Device, hour: datetime) -> Chunk:
@@ -123,26 +124,11 @@ def _empty_chunk(session: WatchSession) -> Chunk:
     return Chunk(session=session, published=True, recording_start=hour, since=hour, until=hour)
 
 
-@compiled
-def _sessions(patient_id: int, hour: datetime, fingerprint: str) -> QuerySet[WatchSession]:
-    return WatchSession.objects.filter(
-        patient=patient_id, stream_hour=hour, fingerprint=fingerprint
-    ).order_by()
-
-
-@compiled
-def _chunks(session_id: int) -> QuerySet[Chunk]:
-    return Chunk.objects.filter(session=session_id, published=True)
-
-
-@compiled
-def _batch_rows(device_id: int, since_s: float, until_s: float, last_end_s: float) -> QuerySet[Batch, Any]:
-    batches = Batch.objects.filter(device=device_id, end_s__range=(since_s, last_end_s), start_s__lt=until_s)
-    return batches.values_list("sensor", "start_s", "fs", "width", "values")
-
-
 def _batches(device: Device, since_s: float, until_s: float) -> dict[str, list[Run]]:
-    rows = _batch_rows(device.pk, since_s, until_s, until_s + HOUR_S)
+    batches = Batch.objects.filter(
+        device=device.pk, end_s__range=(since_s, until_s + HOUR_S), start_s__lt=until_s
+    )
+    rows = batches.values_list("sensor", "start_s", "fs", "width", "values")
     runs = defaultdict(list)
     for sensor, start_s, fs, width, content in rows:
         values = np.frombuffer(content, f"<f{width}")

@@ -11,7 +11,6 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from monitor.live.models import Device
-from monitor.patients.compiled import compiled
 from monitor.uploads import jobs
 from monitor.uploads.runner import lease_kept
 
@@ -35,7 +34,7 @@ def wake(workers: int = 1) -> None:
 
 def wake_unless_busy(now: datetime) -> None:
     """Every stream's minute ends together. Workers that are at it go on, and call in others as they need."""
-    if len(TO_READ.waiting(now)) < CROWD:
+    if len(due("read_at", now).values_list("pk")[:CROWD]) < CROWD:
         wake()
 
 
@@ -45,25 +44,9 @@ def due(field: str, now: datetime) -> QuerySet[Device]:
     return Device.objects.filter(free, **{f"{field}__lte": now}).order_by(field)
 
 
-class Turns:
-    """The queue of one kind of work."""
-
-    def __init__(self, field: str) -> None:
-        self.field = field
-        self.waiting = compiled(lambda now: due(field, now).values_list("pk")[:CROWD])
-        self._first = compiled(
-            lambda now: due(field, now).select_for_update(skip_locked=True, no_key=True)[:1]
-        )
-
-    def take(self, now: datetime) -> Device | None:
-        """Call it in a transaction, and save `held_until`: the device is then this worker's."""
-        for device in self._first(now):
-            device.held_until = now + jobs.LEASE
-            return device
-        return None
-
-
-TO_READ, TO_PACK = Turns("read_at"), Turns("pack_at")
+def first_due(field: str, now: datetime) -> Device | None:
+    """Call it in a transaction, and set `held_until`: the device is then this worker's."""
+    return due(field, now).select_for_update(skip_locked=True, no_key=True).first()
 
 
 def _renew(device: Device) -> None:
@@ -81,12 +64,7 @@ def kept(device: Device) -> contextlib.AbstractContextManager[None]:
 def holding(device: Device) -> Iterator[Device]:
     """The device as stored now, with it and its patient locked, as long as the claim stands."""
     with jobs.locked(device.patient_id):
-        current = next(iter(_locked(device.pk)), None)
+        current = Device.objects.select_for_update(no_key=True).filter(pk=device.pk).first()
         if current is None or current.held_until != device.held_until:
             raise jobs.ClaimLost
         yield current
-
-
-@compiled
-def _locked(pk: int) -> QuerySet[Device]:
-    return Device.objects.filter(pk=pk).select_for_update(no_key=True)

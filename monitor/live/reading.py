@@ -6,14 +6,13 @@ from itertools import groupby
 
 import numpy as np
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitor.live import joining, minutes, pieces, queue, silence
+from monitor.live.changes import saving_changes
 from monitor.live.models import Device
-from monitor.patients.compiled import compiled, update
-from monitor.patients.models import Patient, Ward
-from monitor.uploads import intake, merging, results
+from monitor.patients.models import Patient
+from monitor.uploads import intake, jobs, merging, results
 from monitor.uploads.models import Chunk, Reading, WatchSession
 from monitor.uploads.results import Row
 from monitor.uploads.signals import readings_changed
@@ -32,10 +31,19 @@ Rows = dict[int, Row]
 
 @transaction.atomic
 def claim(now: datetime) -> Device | None:
-    """Take the newest unread minutes of the stream whose turn it is: a backlog must not delay the present."""
-    device = queue.TO_READ.take(now)
+    """The stream whose turn it is, with the minutes to read in `taken`."""
+    device = queue.first_due("read_at", now)
     if device is None:
         return None
+    with saving_changes(device):
+        _take_newest(device, now)
+        # Should this worker die, the stream is due again when the lease ends.
+        device.read_at = device.held_until = now + jobs.LEASE
+    return device
+
+
+def _take_newest(device: Device, now: datetime) -> None:
+    """A backlog must not delay the present."""
     unread, complete = minutes.union(device.unread + device.taken), minutes.completed_by(device.sampled_until)
     device.taken = []
     if ready := minutes.before(unread, complete):
@@ -44,15 +52,11 @@ def claim(now: datetime) -> Device | None:
     elif _is_quiet(device, now):
         device.taken = [[complete - MARGIN_MINUTES, complete]]
     device.unread = minutes.without(unread, *device.taken[0]) if device.taken else unread
-    # Should this worker die, the stream is due again when the lease ends.
-    device.read_at = device.held_until
-    update(device, ["unread", "taken", "read_at", "held_until"])
-    return device
 
 
 def read(device: Device, now: datetime) -> None:
-    [patient] = _patient(device.patient_id)
-    method, complete = methods.find(_method_for(patient)), minutes.completed_by(device.sampled_until)
+    patient = Patient.objects.select_related("ward").get(pk=device.patient_id)
+    method, complete = methods.find(intake.method_for(patient)), minutes.completed_by(device.sampled_until)
     with queue.kept(device):
         rows = _estimate(device, method.name, *device.taken[0]) if device.taken else {}
     is_quiet = _is_quiet(device, now)
@@ -76,24 +80,11 @@ def read(device: Device, now: datetime) -> None:
 
 def _finish(device: Device, rows: Rows, all_settled: bool, now: datetime) -> None:
     was_lost = silence.is_lost(device, now)
-    update(device, [*_note_wear(device, rows), *_release(device, all_settled, timezone.now())])
+    with saving_changes(device):
+        _note_wear(device, rows)
+        _release(device, all_settled, timezone.now())
     if was_lost:
         silence.review(device.patient_id, now)
-
-
-@compiled
-def _patient(pk: int) -> QuerySet[Patient]:
-    return Patient.objects.filter(pk=pk)
-
-
-def _method_for(patient: Patient) -> str:
-    patient.ward = next(iter(_ward(patient.ward_id or 0)), None)
-    return intake.method_for(patient)
-
-
-@compiled
-def _ward(pk: int) -> QuerySet[Ward]:
-    return Ward.objects.filter(pk=pk)
 
 
 def _is_quiet(device: Device, now: datetime) -> bool:
@@ -137,36 +128,37 @@ def _save(device: Device, rows: Rows, method: methods.Method, settled_until: dat
     saved = []
     for hour, of_hour in groupby(sorted(rows), key=pieces.hour_of):
         chunk = pieces.chunk_of(device, hour) or pieces.begin(device, hour)
-        session = chunk.session
-        if session.withdrawn_at:
+        if chunk.session.withdrawn_at:
             continue
-        old = {row.start_s: row for row in results.rows_of(chunk)}
-        new = {rows[minute].start_s: rows[minute] for minute in of_hour}
-        if not session.unpacked and not session.files_removed_at:
-            # Late samples have changed a packed hour or its margins, so it is packed again.
-            pieces.stop_reprocessing(session)
-            session.unpacked = True
-        # Where the rest of the signal has been removed, late samples could only make a reading worse.
-        merged = new | old if session.files_removed_at else old | new
-        chunk.rows = [merged[start_s] for start_s in sorted(merged)]
-        chunk.since = session.started_at = hour + timedelta(seconds=min(merged))
-        chunk.until = session.ended_at = hour + timedelta(seconds=max(merged) + 60)
-        chunk.method = session.method = method.name
-        chunk.method_version = session.method_version = method.version
-        chunk.provisional_from = settled_until
-        if chunk.pk:
-            update(chunk, ["rows", "since", "until", "method", "method_version", "provisional_from"])
-        else:
+        with saving_changes(chunk.session), saving_changes(chunk):
+            _add_rows(chunk, [rows[minute] for minute in of_hour], method, settled_until)
+        if not chunk.pk:
             chunk.save()
-        update(session, ["started_at", "ended_at", "method", "method_version", "unpacked"])
         saved.append(chunk)
     return saved
 
 
-def _note_wear(device: Device, rows: Rows) -> list[str]:
-    """Gives the fields to save."""
+def _add_rows(chunk: Chunk, rows: list[Row], method: methods.Method, settled_until: datetime) -> None:
+    session, hour = chunk.session, chunk.recording_start
+    old = {row.start_s: row for row in results.rows_of(chunk)}
+    new = {row.start_s: row for row in rows}
+    if not session.unpacked and not session.files_removed_at:
+        # Late samples have changed a packed hour or its margins, so it is packed again.
+        pieces.stop_reprocessing(session)
+        session.unpacked = True
+    # Where the rest of the signal has been removed, late samples could only make a reading worse.
+    merged = new | old if session.files_removed_at else old | new
+    chunk.rows = [merged[start_s] for start_s in sorted(merged)]
+    chunk.since = session.started_at = hour + timedelta(seconds=min(merged))
+    chunk.until = session.ended_at = hour + timedelta(seconds=max(merged) + 60)
+    chunk.method = session.method = method.name
+    chunk.method_version = session.method_version = method.version
+    chunk.provisional_from = settled_until
+
+
+def _note_wear(device: Device, rows: Rows) -> None:
     if not rows:
-        return []
+        return
     newest = minutes.time_of(max(rows) + 1)
     if device.read_until is None or newest >= device.read_until:
         device.read_until, device.off_skin = newest, rows[max(rows)].reason == Reason.NOT_WORN
@@ -178,11 +170,10 @@ def _note_wear(device: Device, rows: Rows) -> list[str]:
         device.worn_until = minutes.time_of(max(worn) + 1)
         if was_away and device.break_from and minutes.time_of(max(worn)) > device.break_from:
             device.break_from = device.break_until = None
-    return ["read_until", "off_skin", "worn_until", "break_from", "break_until"]
 
 
-def _release(device: Device, all_settled: bool, now: datetime) -> list[str]:
-    """Gives the fields to save. Batches that came meanwhile may have brought `read_at` forward."""
+def _release(device: Device, all_settled: bool, now: datetime) -> None:
+    """Batches that came meanwhile may have brought `read_at` forward."""
     complete = minutes.completed_by(device.sampled_until)
     if device.read_at is None or device.read_at > now or device.read_at == device.held_until:
         if minutes.before(device.unread, complete - MARGIN_MINUTES):
@@ -194,4 +185,3 @@ def _release(device: Device, all_settled: bool, now: datetime) -> list[str]:
     # A packed hour may have been opened again.
     device.pack_at = device.pack_at or now + queue.QUIET
     device.taken, device.held_until = [], None
-    return ["read_at", "pack_at", "taken", "held_until"]

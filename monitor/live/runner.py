@@ -5,29 +5,28 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from monitor.live import packing, queue, reading
+from monitor.live import packing, reading
 from monitor.live.models import Device
 from monitor.uploads.jobs import ClaimLost
 
 logger = logging.getLogger(__name__)
 
 PAUSE_AFTER_ERROR = timedelta(seconds=15)
-_STEPS = ((queue.TO_READ, reading.claim, reading.read), (queue.TO_PACK, packing.claim, packing.pack))
+_STEPS = (("read_at", reading.claim, reading.read), ("pack_at", packing.claim, packing.pack))
 
 
 def run_next() -> bool:
     """False if there is nothing to do."""
-    for turns, claim, step in _STEPS:
+    for field, claim, step in _STEPS:
         now = timezone.now()
-        # Looking first spares SQLite's one write lock.
-        if turns.waiting(now) and (device := claim(now)):
+        if device := claim(now):
             try:
                 step(device, now)
             except ClaimLost:
                 logger.info("Dropped the work on %s: its claim had ended.", device)
             except Exception:
                 logger.exception("The work on %s failed, and will be tried again.", device)
-                _pause(device, turns.field)
+                _pause(device, field)
             return True
     return False
 

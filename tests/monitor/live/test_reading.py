@@ -115,6 +115,13 @@ def test_two_devices_give_each_minute_once(device, patient):
     assert patient.readings.count() == 4
 
 
+def test_a_minute_that_another_device_takes_over_names_its_session(device, patient):
+    send(device, cut(wearer(4), NOW - 4 * MINUTE, 60)[2:])
+    send(spare := devices.add(patient, "Spare", None)[0], cut(wearer(4, 24), NOW - 4 * MINUTE, 60))
+    found = [(one.session.options["device"], round(one.rr)) for one in patient.readings.all()]
+    assert found == [(spare.pk, 24)] * 4
+
+
 def test_what_a_dead_worker_took_is_read_by_another_and_its_late_result_is_dropped(device, patient, clock):
     batches.store(device, *cut(wearer(4), NOW - 4 * MINUTE, 240)[0])
     taken = reading.claim(NOW)
