@@ -67,7 +67,8 @@ def _runs(batches: Iterable[Run]) -> list[Run]:
     groups: list[list[Run]] = []
     for stretch in sorted(stretches, key=lambda one: (one.start_s, -one.end_s, one.fs)):
         if groups and (rest := _continuing(groups[-1][-1], stretch)) is not None:
-            groups[-1] += [rest] * bool(len(rest.values))
+            if len(rest.values):
+                groups[-1].append(rest)
         else:
             groups.append([stretch])
     return [_spaced_evenly(group) for group in groups]
@@ -75,9 +76,9 @@ def _runs(batches: Iterable[Run]) -> list[Run]:
 
 def _stretches(batch: Run) -> list[Run]:
     """A batch without its long dropouts, which another batch may fill."""
-    missing = np.isnan(batch.values if batch.values.ndim == 1 else batch.values.sum(axis=1))
-    if not missing.any():
+    if not np.isnan(batch.values).any():
         return [batch]
+    missing = np.isnan(batch.values if batch.values.ndim == 1 else batch.values.sum(axis=1))
     dropped = gaps.lasting(missing, 2 * JOINED_WITHIN_S * batch.fs)
     known = np.flatnonzero(~missing)
     if not len(known):

@@ -1,5 +1,7 @@
-from typing import Annotated
+from itertools import chain
+from typing import Annotated, Any
 
+import numpy as np
 from ninja import Field, Router, Schema, Status
 
 from monitor.api.rest.device_key import DeviceKey, DeviceRequest, parsed, refusals_counted, takes
@@ -44,4 +46,11 @@ def _acceleration(sent: SamplesIn) -> list[Samples]:
         return []
     if sent.acc_fs is None and len(sent.acc) != len(sent.ppg):
         raise Refused("acc_fs is needed, because acc and ppg differ in length.")
-    return [Samples(sent.start, sent.ppg_fs if sent.acc_fs is None else sent.acc_fs, sent.acc)]  # type: ignore[arg-type]
+    return [Samples(sent.start, sent.ppg_fs if sent.acc_fs is None else sent.acc_fs, _table(sent.acc))]
+
+
+def _table(rows: list[Values]) -> Any:
+    """NumPy takes one long list in a third of the time of many short ones. `store` refuses other shapes."""
+    if set(map(len, rows)) != {3}:
+        return rows
+    return np.fromiter(chain.from_iterable(rows), np.float64).reshape(-1, 3)

@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from django.test import Client
 
@@ -56,6 +57,20 @@ def test_a_repeated_batch_is_stored_once(sender):
     assert (Batch.objects.count(), Device.objects.get().battery) == (2, 80)
 
 
+def test_acceleration_is_stored_row_by_row_with_its_missing_samples(sender):
+    post(sender, GOOD | {"acc_fs": 1, "acc": [[1, 2, 3], [4.5, None, 6]]})
+    stored = np.frombuffer(Batch.objects.get(sensor="acc").values, "<f4")
+    np.testing.assert_array_equal(stored, [1, 2, 3, 4.5, np.nan, 6])
+
+
+def test_a_batch_fetches_no_column_of_its_device_late(sender, clock, django_assert_num_queries):
+    post(sender)
+    clock.shift(10)
+    # The key, the lock, the batch and the device, and the two ends of the transaction.
+    with django_assert_num_queries(6):
+        post(sender, GOOD | {"start": NOW.isoformat(), "battery": 80})
+
+
 @pytest.mark.parametrize(
     ("change", "status", "cause"),
     [
@@ -73,6 +88,7 @@ def test_a_repeated_batch_is_stored_once(sender):
         ({"ppg": [0.123456789] * 250_000}, 413, "too large"),
         ({"acc": [[0, 0, 1]]}, 422, "acc_fs"),
         ({"acc": [[0, 0, 1], [0, 1]], "acc_fs": 25}, 422, "rows of three"),
+        ({"acc": [[0, 0, 1, 0], [0, 1]], "acc_fs": 25}, 422, "rows of three"),
         ({"battery": 101}, 422, "battery"),
         ({"pgg": [1]}, 422, "pgg"),
     ],

@@ -31,6 +31,13 @@ def test_a_missing_sample_never_hides_another_batchs():
     np.testing.assert_array_equal(joined.values, whole)
 
 
+def test_a_row_with_one_axis_missing_is_filled_from_another_batch():
+    whole, broken = VALUES[:500], VALUES[:500].copy()
+    broken[100:200, 1] = np.nan
+    runs = [Run(START_S, 50, broken), Run(START_S + 2, 50, whole[100:200])]
+    np.testing.assert_array_equal(on_grid(runs, START_S, START_S + 10).values, whole)
+
+
 def test_a_run_at_another_rate_keeps_its_place_in_time():
     runs = [Run(START_S, 50, np.arange(2000) / 50), Run(START_S + 40, 25, 40 + np.arange(500) / 25)]
     joined = on_grid(runs, START_S, START_S + 60)
