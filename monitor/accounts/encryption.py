@@ -24,7 +24,9 @@ class EncryptedTextField(models.TextField):
             return value.stored
         return cipher(self.PURPOSE).encrypt(str(value).encode()).decode()
 
-    def from_db_value(self, value: str, *_: Any) -> str:
+    def from_db_value(self, value: str | None, *_: Any) -> str | None:
+        if value is None:  # From an outer join.
+            return None
         try:
             return cipher(self.PURPOSE).decrypt(value.encode()).decode()
         except InvalidToken:

@@ -4,10 +4,10 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from monitor.live import silence
 from monitor.live.errors import Refused
 from monitor.patients import audit
 from monitor.patients.models import Patient, User
+from monitor.patients.signals import facts_changed
 from monitor.uploads.jobs import locked
 
 LONGEST_MINUTES = 120
@@ -25,4 +25,4 @@ def announce(patient: Patient, minutes: int, by: User | None) -> None:
             audit.record(by, "announced a break", patient, f"{minutes} minutes")
         else:
             audit.record(by, "ended a break", patient)
-        silence.review(patient.pk, now)
+        facts_changed.send(Patient, patient_id=patient.pk)

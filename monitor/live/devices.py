@@ -10,12 +10,12 @@ from django.utils import timezone
 
 from monitor.accounts.digests import digest, new_secret
 from monitor.accounts.tokens import RateLimited
-from monitor.live import silence
 from monitor.live.changes import saving_changes
 from monitor.live.errors import Refused
 from monitor.live.models import Device
 from monitor.patients import audit
 from monitor.patients.models import Patient, User
+from monitor.patients.signals import facts_changed
 from monitor.uploads.jobs import locked
 
 # Lets a secret scanner recognise a leaked key.
@@ -47,11 +47,11 @@ def add(patient: Patient, name: str, by: User | None) -> tuple[Device, str]:
 
 def revoke(device: Device, by: User | None) -> None:
     """What it has already sent is still read."""
-    now = timezone.now()
+    ending = {"revoked_at": timezone.now(), "revoked_by_patient": by is not None and not by.is_ward_staff}
     with locked(device.patient_id):
-        if Device.objects.active().filter(pk=device.pk).update(revoked_at=now):
+        if Device.objects.active().filter(pk=device.pk).update(**ending):
             audit.record(by, "removed a device", device.patient, f"{device}: {device.name}")
-            silence.review(device.patient_id, now, removed_by_staff=bool(by and by.is_ward_staff))
+            facts_changed.send(Device, patient_id=device.patient_id)
 
 
 def authenticate(key: str) -> Device | None:

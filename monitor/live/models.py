@@ -22,6 +22,7 @@ class Device(models.Model):
     added_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     added_at = models.DateTimeField(default=timezone.now)
     revoked_at = models.DateTimeField(null=True)
+    revoked_by_patient = models.BooleanField(default=False, db_default=False)
 
     heard_at = models.DateTimeField(null=True)
     calls_in_minute = models.PositiveIntegerField(default=0)

@@ -8,7 +8,7 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
-from monitor.live import joining, minutes, pieces, queue, silence
+from monitor.live import joining, minutes, pieces, queue
 from monitor.live.changes import saving_changes
 from monitor.live.models import Device
 from monitor.patients.models import Patient
@@ -68,23 +68,17 @@ def read(device: Device, now: datetime) -> None:
         changed = span and merging.revise(patient.pk, _save(device, rows, method, settled_until), span)
         try:
             with transaction.atomic():
+                # The device first, since the review also asks whether its signal is back.
+                with saving_changes(current):
+                    _note_wear(current, rows)
+                    _release(current, all_settled, timezone.now())
                 if changed:
                     readings_changed.send(WatchSession, patient=patient, **changed._asdict())
-                _finish(current, rows, all_settled, now)
         except Exception as error:
             # The readings stand even so, and the rest is tried again until it succeeds.
             failure = error
     if failure:
         raise failure
-
-
-def _finish(device: Device, rows: Rows, all_settled: bool, now: datetime) -> None:
-    was_lost = silence.is_lost(device, now)
-    with saving_changes(device):
-        _note_wear(device, rows)
-        _release(device, all_settled, timezone.now())
-    if was_lost:
-        silence.review(device.patient_id, now)
 
 
 def _is_quiet(device: Device, now: datetime) -> bool:

@@ -5,7 +5,7 @@ import time
 from celery import shared_task
 from django.utils import timezone
 
-from monitor.live import queue, runner, silence
+from monitor.live import queue, runner
 from monitor.uploads.tasks import SLICE_S, TIME_LIMIT_S
 
 
@@ -24,8 +24,3 @@ def sweep() -> None:
     """Wake the workers for what falls due with time, and for what a lost message left waiting."""
     now = timezone.now()
     queue.wake(sum(queue.due(field, now).count() for field in ("read_at", "pack_at")))
-
-
-@shared_task
-def watch() -> None:
-    silence.watch(timezone.now())

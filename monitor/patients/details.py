@@ -5,7 +5,7 @@ from monitor.patients import audit
 from monitor.patients.forms import changes
 from monitor.patients.forms.patients import FlagsForm
 from monitor.patients.models import Patient, User
-from monitor.patients.signals import clinical_flags_changed
+from monitor.patients.signals import facts_changed
 
 
 @transaction.atomic
@@ -15,5 +15,5 @@ def save(form: forms.ModelForm, user: User) -> None:
     patient.save(update_fields=form.changed_data)
     if form.has_changed():
         audit.record(user, "changed patient details", patient, changes(form))
-    if set(form.changed_data) & set(FlagsForm.Meta.fields):
-        clinical_flags_changed.send(Patient, patient=patient)
+    if set(form.changed_data) & {*FlagsForm.Meta.fields, "timezone"}:
+        facts_changed.send(Patient, patient_id=patient.pk)

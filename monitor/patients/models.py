@@ -1,12 +1,14 @@
+from datetime import datetime
 from typing import Any, ClassVar
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.contrib.auth import models as auth
-from django.db import models
+from django.db import models, transaction
 from django.utils.timezone import now
 
-from monitor.patients.beds import LONGEST_LABEL
+from monitor.patients.beds import LONGEST_LABEL, natural_order
+from monitor.patients.signals import patient_moved
 
 
 class Ward(models.Model):
@@ -112,6 +114,26 @@ class Patient(models.Model):
         # No name here: this is what ends up in logs and tracebacks.
         return f"Patient {self.pk}"
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """A patient who is created on a ward is admitted to it."""
+        is_admission = self._state.adding and self.ward_id is not None
+        with transaction.atomic():
+            super().save(*args, **kwargs)
+            if is_admission:
+                self.stays.create(ward=self.ward, admitted_at=self.admitted_at, since=self.admitted_at)
+                patient_moved.send(Patient, patient=self)
+
+    def ward_at(self, time: datetime) -> int | None:
+        """The id of the ward that had them then or, between stays, the next one that did."""
+        left = self.stays.filter(until__gt=time).first()
+        return left.ward_id if left else self.ward_id
+
+    @property
+    def bed_order(self) -> tuple[Any, ...]:
+        """Ward by ward, with bed 2 before bed 10, and patients without a bed last."""
+        label = self.bed.label if self.bed else ""
+        return self.ward.name if self.ward else "", not label, natural_order(label), self.name, self.pk
+
     @property
     def has_used_account(self) -> bool:
         """Whether their account is anything more than an invitation that is still to be taken up."""
@@ -124,6 +146,25 @@ class Patient(models.Model):
     def zone(self) -> ZoneInfo:
         """The zone in which the patient's own files are read: theirs, or else their ward's."""
         return ZoneInfo(self.timezone or (self.ward.timezone if self.ward else settings.TIME_ZONE))
+
+
+class Stay(models.Model):
+    """A patient's time on one ward. A transfer begins another row, with the same `admitted_at`."""
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="stays")
+    ward = models.ForeignKey(Ward, models.SET_NULL, null=True, related_name="+")
+    admitted_at = models.DateTimeField()
+    since = models.DateTimeField()
+    until = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["since", "pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["patient"], condition=models.Q(until=None), name="one_open_stay")
+        ]
+
+    def __str__(self) -> str:
+        return f"Stay {self.pk}"
 
 
 class AuditEvent(models.Model):

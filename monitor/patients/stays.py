@@ -69,7 +69,18 @@ def discharge(patient: Patient, by: User) -> None:
 
 @transaction.atomic
 def _save(patient: Patient, by: User, action: str, detail: str) -> None:
-    stay = ["ward", "bed", "admitted_at", "discharged_at", "timezone"]
-    patient.save(update_fields=stay if patient.pk else None)
+    if patient.pk is None:
+        patient.save()
+    else:
+        patient.save(update_fields=["ward", "bed", "admitted_at", "discharged_at", "timezone"])
+        _date_the_move(patient)
+        patient_moved.send(Patient, patient=patient)
     audit.record(by, action, patient, detail)
-    patient_moved.send(Patient, patient=patient)
+
+
+def _date_the_move(patient: Patient) -> None:
+    """A change of bed is no new stay."""
+    current, now = patient.stays.filter(until=None), patient.discharged_at or timezone.now()
+    current.exclude(ward=patient.ward_id or 0).update(until=now)
+    if patient.ward and not current.exists():
+        patient.stays.create(ward=patient.ward, admitted_at=patient.admitted_at, since=now)

@@ -16,15 +16,13 @@ GRACE = timedelta(seconds=10)
 def touch() -> None:
     """After an outage of the database, this first gives the living time to renew their leases."""
     now = timezone.now()
-    if Heartbeat.objects.filter(seen_at__lt=now - MISSED).exists():
+    last = Heartbeat.objects.get_or_create(pk=1, defaults={"seen_at": now})[0].seen_at
+    if now - last > MISSED:
         jobs.extend_leases(now + GRACE)
-    Heartbeat.objects.bulk_create(
-        [Heartbeat(pk=1, seen_at=timezone.now())],
-        update_conflicts=True,
-        update_fields=["seen_at"],
-        unique_fields=["id"],
-    )
+    outage = {"outage_from": last, "outage_until": now} if now - last > SILENCE else {}
+    Heartbeat.objects.update(seen_at=timezone.now(), **outage)
 
 
 def worker_alive(now: datetime) -> bool:
-    return Heartbeat.objects.filter(seen_at__gte=now - SILENCE).exists()
+    """A sign from the future was given before the clock was set back, and shows nothing."""
+    return Heartbeat.objects.filter(seen_at__range=(now - SILENCE, now + SILENCE)).exists()

@@ -8,6 +8,7 @@ import contextlib
 import logging
 import time
 from collections.abc import Iterator
+from contextvars import ContextVar
 from datetime import datetime, timedelta
 
 from celery import current_app
@@ -34,6 +35,8 @@ WAKE_UP_EXPIRES_S = 300
 SQLITE_RETRY_S = 0.1
 # More than a zipped day of raw signal.
 LARGE_BYTES = 25 * 2**20
+
+_is_alone = ContextVar("is_alone", default=False)
 
 
 class ClaimLost(Exception):
@@ -69,7 +72,19 @@ def finish_at(session: WatchSession, turn: datetime) -> None:
     session.jobs.create(patient_id=session.patient_id, kind=Job.Kind.FINISH, turn=turn, held_until=turn)
 
 
+@contextlib.contextmanager
+def working_alone() -> Iterator[None]:
+    """Wake no worker meanwhile, and so need no broker."""
+    token = _is_alone.set(True)
+    try:
+        yield
+    finally:
+        _is_alone.reset(token)
+
+
 def wake(workers: int = 1, task: str = "monitor.uploads.tasks.work") -> None:
+    if _is_alone.get():
+        return
     try:
         for _ in range(min(workers, MAX_WAKE_UPS)):
             current_app.send_task(task, ignore_result=True, retry=False, expires=WAKE_UP_EXPIRES_S)

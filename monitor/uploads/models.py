@@ -70,6 +70,8 @@ class WatchSession(models.Model):
     unannounced_until = models.DateTimeField(null=True)
 
     withdrawn_at = models.DateTimeField(null=True)
+    # Whether the same recording was also uploaded for another patient.
+    has_twin = models.BooleanField(default=False, db_default=False)
 
     # A stream's hour has no originals: its one chunk's signals are the recording, once they are packed.
     stream_hour = models.DateTimeField(null=True)
@@ -234,9 +236,11 @@ class Reading(models.Model):
 
 
 class Heartbeat(models.Model):
-    """A single row: when a worker last showed signs of life."""
+    """A single row: when a worker last showed signs of life, and the last spell in which none did."""
 
     seen_at = models.DateTimeField()
+    outage_from = models.DateTimeField(null=True)
+    outage_until = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return f"Worker seen at {self.seen_at}"

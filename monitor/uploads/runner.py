@@ -13,6 +13,7 @@ from django.db import Error as DatabaseFailure
 from django.db import connection
 from django.utils import timezone
 
+from monitor.patients.signals import facts_changed
 from monitor.uploads import heartbeat, jobs, outages, steps, storage
 from monitor.uploads.errors import StorageUnavailable
 from monitor.uploads.models import Job, WatchSession
@@ -152,6 +153,7 @@ def _fail(job: Job, session: WatchSession, error: str, question: dict[str, objec
     if session.in_progress:
         session.status, session.error, session.question = WatchSession.Status.FAILED, error, question
         session.save()
+        facts_changed.send(WatchSession, patient_id=session.patient_id)
     else:
         logger.error("Upload %s could not be processed again, and keeps its readings.", session.pk)
     if unfinished:

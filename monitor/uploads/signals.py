@@ -5,7 +5,7 @@ readings_changed = Signal()
 
 It is sent after they are committed and before their session turns done. It is sent again if a receiver raises
 or the worker dies, so receivers must be idempotent. A long history comes in slices, newest first, so that a
-receiver may work under the patient's lock.
+receiver may work under the patient's lock. `at_once` and `is_new` are optional, as for `facts_changed`.
 """
 
 upload_settled = Signal()

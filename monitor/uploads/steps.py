@@ -217,7 +217,9 @@ def _announce(session: WatchSession) -> bool:
         return False
     if session.unmerged_since and until - since < ANNOUNCED_TOGETHER and until < timezone.now() - RECENT:
         return False
-    readings_changed.send(WatchSession, patient=session.patient, since=since, until=until)
+    # A review of every slice would go through the same days again and again, so the last one brings it.
+    options = {"at_once": False, "is_new": session.status != WatchSession.Status.DONE}
+    readings_changed.send(WatchSession, patient=session.patient, since=since, until=until, **options)
     return True
 
 

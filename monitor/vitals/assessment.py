@@ -1,20 +1,16 @@
 """Where a patient stands on the NEWS2 chart: the values that count, total, response and next observation."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from django.db.models import OuterRef, Subquery
 from django.utils.functional import cached_property
 
-from monitor.patients.models import Patient
 from monitor.vitals import signs
 from monitor.vitals.current import CurrentRate, current_rate
-from monitor.vitals.exclusions import Exclusion, exclusion_of
-from monitor.vitals.latest import Dispute, Latest, latest
-from monitor.vitals.models import ChartedScore, Observation
+from monitor.vitals.exclusions import Exclusion, Flags, exclusion_of
+from monitor.vitals.latest import Comparison, FullScore, Latest
 from monitor.vitals.precedence import Origin, Value, counting, unreplaced
 from monitor.vitals.responses import Response, response_to
 from rrcore import news2
@@ -32,7 +28,7 @@ class Part(NamedTuple):
         shown: The value that counts, or with none that is `recent`, the one that last did.
         latest: The latest from each origin, however old.
         contenders: Those of them from the hour in question.
-        standing: The recent ones that only a worse value, if any, has outranked.
+        current: The recent ones that only a worse value, if any, has outranked.
         lingering: A graver value that has merely grown old, with nothing since that may replace it.
     """
 
@@ -42,7 +38,7 @@ class Part(NamedTuple):
     score: int | None = None
     latest: tuple[Value, ...] = ()
     contenders: tuple[Value, ...] = ()
-    standing: tuple[Value, ...] = ()
+    current: tuple[Value, ...] = ()
     lingering: Value | None = None
 
     @property
@@ -76,7 +72,7 @@ class Part(NamedTuple):
         return [value for value in beside if value and value != self.shown]
 
     def latest_from(self, origin: Origin) -> Value | None:
-        return next((value for value in self.latest if value.origin == origin), None)
+        return next((value for value in reversed(self.latest) if value.origin == origin), None)
 
 
 @dataclass(frozen=True)
@@ -95,15 +91,15 @@ class Assessment:
     current: CurrentRate | None
     spo2_scale: int
     not_applicable: str = ""
-    disputes: tuple[Dispute, ...] = ()
-    charted: ChartedScore | None = None
+    disputes: tuple[Comparison, ...] = ()
+    charted: FullScore | None = None
     last_minute_at: datetime | None = None
 
     @property
     def rr(self) -> Part:
         return self.parts[0]
 
-    def is_recent(self, value: Value | Dispute) -> bool:
+    def is_recent(self, value: Value | Comparison) -> bool:
         return self.now - value.time <= RECENT
 
     @cached_property
@@ -182,8 +178,8 @@ class Assessment:
 
     @cached_property
     def last_set_at(self) -> datetime | None:
-        """When the last full set was taken, which a machine may have completed since."""
-        times = [self.charted.time] if self.charted else []
+        """When all seven signs were last taken: the time of the oldest, so that one sign renews no set."""
+        times = [self.charted.set_at] if self.charted else []
         if self.total is not None and not self.awaits_nurse:
             times.append(min(value.time for value in self.values))
         return max(times, default=None)
@@ -200,42 +196,24 @@ class Assessment:
         return self.due_at is not None and self.due_at <= self.now
 
 
-def assess(patients: Iterable[Patient], now: datetime) -> dict[int, Assessment]:
-    """An assessment for each patient, by id, in at most three queries."""
-    patients = list(patients)
-    measured = latest(patients, now)
-    charted = _last_charted(patients, now)
-    return {
-        patient.pk: _assessment_of(
-            patient, measured[patient.pk], now, patient.spo2_scale, charted.get(patient.pk)
-        )
-        for patient in patients
-        if patient.pk in measured  # One may have been erased meanwhile.
-    }
-
-
-def assessment_at(patient: Patient, moment: Observation | datetime) -> Assessment:
-    """The values that counted then, without the charted score. An observation brings its own SpO2 scale."""
-    time, scale = (
-        (moment, patient.spo2_scale) if isinstance(moment, datetime) else (moment.taken_at, moment.spo2_scale)
-    )
-    return _assessment_of(patient, latest([patient], time)[patient.pk], time, scale)
-
-
-def _assessment_of(
-    patient: Patient, measured: Latest, now: datetime, spo2_scale: int, charted: ChartedScore | None = None
-) -> Assessment:
-    exclusion = exclusion_of(patient, now)
-    chart = _Chart(now, spo2_scale, exclusion)
-    oxygen = chart.part("oxygen", measured.values["oxygen"])
+def assess(latest: Latest, patient: Flags, now: datetime, spo2_scale: int | None = None) -> Assessment:
+    """`spo2_scale` is for a past moment, when the patient may have been on the other one."""
+    values, watch = latest.values()
+    chart = _Chart(now, spo2_scale or patient.spo2_scale, exclusion_of(patient, now))
+    oxygen = chart.part("oxygen", values["oxygen"])
     parts = tuple(
-        oxygen if name == "oxygen" else chart.part(name, measured.values[name], oxygen)
-        for name in news2.PARAMETERS
+        oxygen if name == "oxygen" else chart.part(name, values[name], oxygen) for name in news2.PARAMETERS
     )
-    current = current_rate(parts[0].shown, measured.watch)
-    reason, charted = (exclusion.reason, None) if exclusion else ("", charted)
-    last_minute_at = measured.watch.context[0]["time"] if measured.watch.context else None
-    return Assessment(now, parts, current, spo2_scale, reason, measured.disputes, charted, last_minute_at)
+    return Assessment(
+        now=now,
+        parts=parts,
+        current=current_rate(parts[0].shown, watch),
+        spo2_scale=chart.spo2_scale,
+        not_applicable=chart.exclusion.reason if chart.exclusion else "",
+        disputes=tuple(sorted(latest.disputes.values())),
+        charted=None if chart.exclusion else latest.charted,
+        last_minute_at=latest.context[0].time if latest.context else None,
+    )
 
 
 class _Chart(NamedTuple):
@@ -253,8 +231,8 @@ class _Chart(NamedTuple):
         recent = self.now - newest <= RECENT
         hour_end = self.now if recent else newest
         contenders = tuple(value for value in values if hour_end - value.time <= RECENT)
-        standing = tuple(unreplaced(contenders))
-        shown = counting(standing)
+        current = tuple(unreplaced(contenders))
+        shown = counting(current)
         # A machine's mildly raised value is soon outdated. A person's stands until somebody looks again.
         last = shown if contenders == values else counting(values)
         lasts = last.weight == news2.RED or any(value.weight and value.origin.is_person for value in values)
@@ -267,7 +245,7 @@ class _Chart(NamedTuple):
             score,
             values,
             contenders,
-            standing if recent else (),
+            current if recent else (),
             last if lingers else None,
         )
 
@@ -277,22 +255,26 @@ class _Chart(NamedTuple):
         score = _sub_score(
             value.name, value.value, self.spo2_scale, oxygen.value if oxygen and applies else None
         )
+        side = _side(value, score, self.spo2_scale)
         if self.exclusion is None:
-            return value._replace(score=score, weight=score or 0)
-        is_dangerous = self.exclusion.is_dangerous(value.name, value.value, self.spo2_scale)
-        return value._replace(score=score, weight=news2.RED * is_dangerous)
+            return value._replace(score=score, weight=score or 0, side=side)
+        if value.name == "rr" and self.exclusion.breathing and not self.exclusion.is_grown:
+            # Of two rates of a young child, an adult's bands would take the normal one for the worse.
+            lowest, highest = self.exclusion.breathing
+            score, side = int(not lowest <= value.value <= highest), -1 if value.value < lowest else 1
+        weight = self.exclusion.weight(value.name, value.value, score, self.spo2_scale)
+        return value._replace(score=score, weight=weight, side=side)
+
+
+def _side(value: Value, score: int | None, spo2_scale: int) -> int:
+    is_high = value.level >= signs.SIGNS[value.name].usual
+    if value.name == "spo2":
+        # A saturation can be too high only on scale 2.
+        is_high = is_high and spo2_scale == 2 and bool(score)
+    return 1 if is_high else -1
 
 
 @lru_cache(maxsize=4096)
 def _sub_score(name: str, value: Any, spo2_scale: int, on_oxygen: bool | None) -> int | None:
     inputs: dict[str, Any] = {"on_oxygen": on_oxygen, signs.FIELDS[name]: value}
     return news2.score(spo2_scale=spo2_scale, **inputs).parts[name]
-
-
-def _last_charted(patients: list[Patient], now: datetime) -> dict[int, ChartedScore]:
-    newest = ChartedScore.objects.filter(patient=OuterRef("pk"), time__lte=now).order_by("-time", "-pk")
-    each = Patient.objects.filter(pk__in=[patient.pk for patient in patients])
-    ids = each.values(charted=Subquery(newest.values("pk")[:1]))
-    return {
-        charted.patient_id: charted for charted in ChartedScore.objects.filter(pk__in=ids).defer("sources")
-    }

@@ -3,11 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.db.models import QuerySet
-
-from monitor.patients.compiled import compiled
 from monitor.patients.models import Patient
 from monitor.vitals.models import Summary
 from monitor.vitals.summaries import hour_of
@@ -35,7 +32,8 @@ class History:
     def load(cls, patient: Patient, since: datetime, until: datetime) -> "History":
         """Enough for any moment from `since` to `until`."""
         span = (hour_of(since) - SET_ASIDE - LOOK_BACK, until)
-        return cls(map(Hour._make, _hours(patient.pk, *span)))
+        hours = Summary.objects.filter(patient=patient.pk, source="ppg", usable__gt=0, hour__range=span)
+        return cls(map(Hour._make, hours.values_list("hour", "rr_median", "usable")))
 
     def baseline(self, at: datetime) -> float | None:
         """The median of three days of hourly medians, each weighted by its trusted minutes."""
@@ -55,11 +53,3 @@ class History:
 def baseline(patient: Patient, at: datetime) -> float | None:
     """The usual rate before `at`, or None until there is an hour of trusted minutes to tell it from."""
     return History.load(patient, at, at).baseline(at)
-
-
-@compiled
-def _hours(patient_id: int, since: datetime, until: datetime) -> QuerySet[Summary, Any]:
-    summaries = Summary.objects.filter(
-        patient=patient_id, source="ppg", usable__gt=0, hour__range=(since, until)
-    )
-    return summaries.values_list("hour", "rr_median", "usable")

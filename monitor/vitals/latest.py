@@ -1,33 +1,16 @@
-"""The latest measurements of many patients, in two queries that only touch the ends of indexes."""
+"""What was last measured of one patient. It moves forward in memory, and `loading.py` reads it back."""
 
-from collections.abc import Iterable
+from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.db.models import JSONField, OuterRef, QuerySet, Subquery
-from django.db.models.fields.json import KeyTextTransform
-from django.db.models.functions import Coalesce, JSONObject
-
-from monitor.patients.models import Patient
-from monitor.uploads.models import Reading
 from monitor.uploads.sampling_check import SAME_HOUR, Pulse, Verdict, fits
-from monitor.vitals.models import DEVICE_MEASUREMENTS, MEASUREMENTS, CountCheck, Observation
-from monitor.vitals.precedence import Origin, Value
-from monitor.vitals.prepared import PreparedQuery
+from monitor.vitals.models import CountCheck
+from monitor.vitals.precedence import Origin, Value, minute_of
 from monitor.vitals.signs import FIELDS, SIGNS
-from monitor.vitals.window import CONTEXT_MINUTES, WINDOW, WINDOW_MINUTES, Row, Window
+from monitor.vitals.window import CONTEXT_MINUTES, WINDOW, WINDOW_MINUTES, Minute, Window
 from rrcore import news2
 from rrcore.reading import TRUSTED
-
-_READING_FIELDS = ("id", "time", "rr", "confidence", "agreement", "csr", "pulse")
-_CONTEXT_FIELDS = ("id", "time", "rr", "pulse", "motion", "reason")
-# By the name of its column, each sign that an observation of each origin can hold.
-_ENTERED = {
-    f"{origin}_{field}": (name, field, origin)
-    for origin in (Origin.HAND, Origin.PATIENT, Origin.DEVICE)
-    for name, field in FIELDS.items()
-    if origin.is_person or field in DEVICE_MEASUREMENTS
-}
 
 DISPUTED = "A count disagreed with it"
 UNKNOWN_ACCURACY = "A device’s own rate, of unknown accuracy"
@@ -38,8 +21,8 @@ OVERTAKEN = "Overtaken by newer, doubtful minutes"
 PAUSING = "Breathing seemed to pause in other minutes"
 
 
-class Dispute(NamedTuple):
-    """A count, and what the machine of this `origin` read at the same time."""
+class Comparison(NamedTuple):
+    """A nurse's count, and what the machine of this `origin` read at the same time."""
 
     origin: Origin
     time: datetime
@@ -47,135 +30,94 @@ class Dispute(NamedTuple):
     measured: int
 
 
-class Latest(NamedTuple):
-    """`values` has, for each of `news2.PARAMETERS`, the latest from each origin that has given one."""
+class FullScore(NamedTuple):
+    """A complete NEWS2 score. `set_at` is when the oldest of its seven values was measured."""
 
-    values: dict[str, list[Value]]
-    watch: Window
-    disputes: tuple[Dispute, ...]
+    time: datetime
+    set_at: datetime
+    parts: dict[str, int | None]
 
-
-class _JsonList(Subquery):
-    """The rows of a correlated subquery, whose one column is a JSON object called `item`, as a list."""
-
-    template = "(SELECT jsonb_agg(item) FROM (%(subquery)s) AS picked)"
-    output_field = JSONField()
-
-    def as_sqlite(self, compiler: Any, connection: Any) -> Any:
-        template = "(SELECT json_group_array(json(item)) FROM (%(subquery)s))"
-        return self.as_sql(compiler, connection, template=template)
+    @property
+    def score(self) -> news2.Score:
+        return news2.Score(self.parts)
 
 
-def usable_readings() -> dict[Origin, QuerySet[Reading]]:
-    """Nightly averages and exercise rates are left out."""
-    return {
-        Origin.WATCH: Reading.objects.trusted(),
-        Origin.DEVICE: Reading.objects.filter(source=Reading.Source.SPOT, rr__isnull=False),
-    }
+class Entry(NamedTuple):
+    """An observation that is not struck out, with what was derived from it."""
+
+    id: int
+    time: datetime
+    origin: Origin
+    spo2_scale: int
+    values: list[Value]
+    charted: FullScore | None
+    comparisons: list[Comparison]
 
 
-def latest(patients: Iterable[Patient], now: datetime) -> dict[int, Latest]:
-    """What was last measured up to `now`."""
-    rows = _LATEST.rows([patient.pk for patient in patients], now)
-    observations = {}
-    if ids := {row[column] for row in rows.values() for column in _ENTERED} - {None}:
-        wanted = Observation.objects.filter(pk__in=ids).order_by().values("id", "taken_at", *MEASUREMENTS)
-        observations = {row["id"]: row for row in wanted}
-    return {pk: _combined(row, observations) for pk, row in rows.items()}
+@dataclass
+class Latest:
+    """Measurements are added in order of time. The lists of minutes have the newest first.
+
+    Attributes:
+        entered: For each sign, the values from each origin's last minute with an observation of it.
+        context: The watch's last minutes, trusted or not.
+        disputes: By machine, its last comparison with a count, if that disagreed.
+    """
+
+    entered: dict[str, list[Value]] = field(default_factory=lambda: {name: [] for name in FIELDS})
+    trusted: list[Minute] = field(default_factory=list)
+    context: list[Minute] = field(default_factory=list)
+    device_rates: list[Minute] = field(default_factory=list)
+    disputes: dict[Origin, Comparison] = field(default_factory=dict)
+    charted: FullScore | None = None
+
+    def add_minute(self, minute: Minute) -> None:
+        if not minute.from_device:
+            self.context = [minute, *self.context[: CONTEXT_MINUTES - 1]]
+            if minute.trusted:
+                self.trusted = [minute, *self.trusted[: WINDOW_MINUTES - 1]]
+        elif minute.rr is not None:
+            self.device_rates = [minute, *self.device_rates[: WINDOW_MINUTES - 1]]
+
+    def add_entry(self, entry: Entry) -> None:
+        for value in entry.values:
+            kept = [
+                one
+                for one in self.entered[value.name]
+                if one.origin != value.origin or minute_of(one.time) == minute_of(value.time)
+            ]
+            self.entered[value.name] = [*kept, value]
+        for comparison in entry.comparisons:
+            self.add_comparison(comparison)
+        self.charted = entry.charted or self.charted
+
+    def add_comparison(self, comparison: Comparison) -> None:
+        if CountCheck.agree(comparison.counted, comparison.measured):
+            self.disputes.pop(comparison.origin, None)
+        else:
+            self.disputes[comparison.origin] = comparison
+
+    def values(self) -> tuple[dict[str, list[Value]], Window]:
+        """For each sign, the latest from each origin. Also the minutes behind the watch's rate."""
+        values = {name: list(entered) for name, entered in self.entered.items()}
+        pulse_taken = max(values["pulse"], key=lambda value: (value.time, value.value), default=None)
+        windows = [
+            Window(Origin.WATCH, _last_ten_minutes(self.trusted), self.context),
+            Window(Origin.DEVICE, _last_ten_minutes(self.device_rates)),
+        ]
+        for number, window in enumerate(windows):
+            caveat = "" if _has_true_clock(window, pulse_taken) else GIVEN_RATE
+            caveat = DISPUTED if window.origin in self.disputes else caveat
+            if pulse := window.pulse(caveat):
+                values["pulse"].append(pulse)
+            windows[number] = window.since_change()
+            if rate := windows[number].value("rr", caveat):
+                values["rr"].append(_qualified(rate, windows[number]))
+        return values, windows[0]
 
 
-def _columns(now: datetime) -> dict[str, Any]:
-    machines, taken = usable_readings(), _observations_up_to(now).values("pk")
-    return {
-        **{origin.value: _last_readings(readings, now) for origin, readings in machines.items()},
-        "context": _last_minutes(now),
-        **{f"{origin}_check": _last_check(origin, now) for origin in machines},
-        **{
-            column: Subquery(taken.filter(origin=origin.value, **{f"{field}__isnull": False})[:1])
-            for column, (_, field, origin) in _ENTERED.items()
-        },
-    }
-
-
-_LATEST = PreparedQuery(_columns)
-
-
-def last_rate_times(patients: Iterable[Patient], now: datetime) -> dict[int, datetime]:
-    """When a usable rate was last measured, whichever counts. Those who have never had one are left out."""
-    counted = _observations_up_to(now).filter(rr__isnull=False).values("taken_at")
-    counts = (counted.filter(origin=origin.value) for origin in Origin if origin.is_person)
-    readings = (_newest_first(usable, now).values("time") for usable in usable_readings().values())
-    each = Patient.objects.filter(pk__in=[patient.pk for patient in patients]).order_by()
-    rows = each.values_list("pk", *(Subquery(times[:1]) for times in (*counts, *readings)))
-    return {pk: max(filter(None, times)) for pk, *times in rows if any(times)}
-
-
-def without_rate_since(patients: QuerySet[Patient], since: datetime, now: datetime) -> list[int]:
-    """The ids of those with no usable rate in that span. For most, one look at one index settles it."""
-    found: list[QuerySet[Any]] = [
-        _newest_first(usable, now).filter(time__gte=since) for usable in usable_readings().values()
-    ]
-    counted = _observations_up_to(now).filter(rr__isnull=False, taken_at__gte=since)
-    found += [counted.filter(origin=origin.value) for origin in Origin if origin.is_person]
-    any_rate = Coalesce(*(Subquery(rows.values("patient")[:1]) for rows in found))
-    return list(patients.alias(any_rate=any_rate).filter(any_rate=None).values_list("pk", flat=True))
-
-
-def _observations_up_to(now: datetime) -> QuerySet[Observation]:
-    return Observation.objects.standing().filter(patient=OuterRef("pk"), taken_at__lte=now)
-
-
-def _newest_first(rows: QuerySet[Any], now: datetime) -> QuerySet[Any]:
-    return rows.filter(patient=OuterRef("pk"), time__lte=now).order_by("-time")
-
-
-def _last_readings(readings: QuerySet[Reading], now: datetime) -> Subquery:
-    item = JSONObject(
-        **{field: field for field in _READING_FIELDS},
-        given_fs=KeyTextTransform("fs", "session__sampling_check"),
-        verdict=KeyTextTransform("verdict", "session__sampling_check"),
-    )
-    return _JsonList(_newest_first(readings, now).values(item=item)[:WINDOW_MINUTES])
-
-
-def _last_minutes(now: datetime) -> Subquery:
-    minutes = _newest_first(Reading.objects.filter(source=Reading.Source.PPG), now)
-    item = JSONObject(**{field: field for field in _CONTEXT_FIELDS})
-    return _JsonList(minutes.values(item=item)[:CONTEXT_MINUTES])
-
-
-def _last_check(origin: Origin, now: datetime) -> Subquery:
-    checks = _newest_first(CountCheck.objects.filter(origin=origin), now).order_by("-time", "-observation_id")
-    item = JSONObject(time="time", counted="counted", measured="measured")
-    return Subquery(checks.values(item=item)[:1], output_field=JSONField())
-
-
-def _combined(row: dict[str, Any], observations: dict[int, Any]) -> Latest:
-    values: dict[str, list[Value]] = {name: [] for name in FIELDS}
-    for column, (name, field, origin) in _ENTERED.items():
-        if taken := observations.get(row[column]):
-            caveat = "" if origin.is_person or name == "pulse" else UNCHECKED
-            values[name].append(
-                Value(name, taken[field], taken["taken_at"], origin, taken["id"], 1, caveat, entered=True)
-            )
-    windows = {origin: _window(origin, row[origin]) for origin in Origin if not origin.is_person}
-    windows[Origin.WATCH] = windows[Origin.WATCH]._replace(context=_dated(row["context"] or []))
-    disputes = {origin: _dispute(origin, row[f"{origin}_check"]) for origin in windows}
-    pulse_taken = max(values["pulse"], key=lambda value: value.time, default=None)
-    for origin, window in windows.items():
-        caveat = _caveat(window, disputes[origin], pulse_taken)
-        if pulse := window.pulse(caveat):
-            values["pulse"].append(pulse)
-        windows[origin] = window.since_change()
-        if rate := windows[origin].value("rr", caveat):
-            values["rr"].append(_qualified(rate, windows[origin]))
-    return Latest(values, windows[Origin.WATCH], tuple(filter(None, disputes.values())))
-
-
-def _caveat(window: Window, dispute: Dispute | None, pulse_taken: Value | None) -> str:
-    if dispute:
-        return DISPUTED
-    return "" if _has_true_clock(window, pulse_taken) else GIVEN_RATE
+def _last_ten_minutes(minutes: list[Minute]) -> list[Minute]:
+    return [one for one in minutes if minutes[0].time - one.time < WINDOW]
 
 
 def _qualified(rate: Value, window: Window) -> Value:
@@ -197,27 +139,4 @@ def _has_true_clock(window: Window, pulse_taken: Value | None) -> bool:
         return True
     if pulse_taken and (pulse := window.value("pulse")) and abs(pulse.time - pulse_taken.time) <= SAME_HOUR:
         return fits(Pulse(pulse.time, pulse.value), Pulse(pulse_taken.time, pulse_taken.value))
-    return window.rows[0]["verdict"] == Verdict.FITS
-
-
-def _dispute(origin: Origin, check: dict[str, Any] | None) -> Dispute | None:
-    if check is None or CountCheck.agree(check["counted"], check["measured"]):
-        return None
-    return Dispute(origin, _time(check["time"]), check["counted"], news2.round_rate(check["measured"]))
-
-
-def _window(origin: Origin, found: list[Row] | None) -> Window:
-    rows = _dated(found or [])
-    return Window(origin, [row for row in rows if rows[0]["time"] - row["time"] < WINDOW])
-
-
-def _dated(rows: list[Row]) -> list[Row]:
-    """Newest first."""
-    for row in rows:
-        row["time"] = _time(row["time"])
-    return sorted(rows, key=lambda row: row["time"], reverse=True)
-
-
-def _time(text: str) -> datetime:
-    # PostgreSQL gives the offset, and SQLite stores none.
-    return datetime.fromisoformat(text if "+" in text else text + "Z")
+    return window.rows[0].sampling_check["verdict"] == Verdict.FITS

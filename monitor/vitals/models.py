@@ -1,4 +1,3 @@
-import uuid
 from typing import Any
 
 from django.conf import settings
@@ -29,8 +28,7 @@ class Consciousness(models.TextChoices):
 
 
 class ObservationQuerySet(models.QuerySet["Observation"]):
-    def standing(self) -> "ObservationQuerySet":
-        """Those that have not been struck out."""
+    def not_struck(self) -> "ObservationQuerySet":
         return self.filter(struck_at__isnull=True)
 
     def by_nurses(self) -> "ObservationQuerySet":
@@ -100,6 +98,8 @@ class ChartedScore(models.Model):
     observation = models.OneToOneField(Observation, models.CASCADE, primary_key=True, related_name="charted")
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="charted_scores", db_index=False)
     time = models.DateTimeField()
+    # When the oldest of its seven values was measured.
+    set_at = models.DateTimeField()
     parts = models.JSONField()
     # For each parameter: its origin, the id of the observation or reading, and whether it is an observation.
     sources = models.JSONField()
@@ -146,16 +146,6 @@ class CountCheck(models.Model):
     @property
     def agrees(self) -> bool:
         return self.agree(self.counted, self.measured)
-
-
-class Revision(models.Model):
-    """Changes whenever a patient's readings or observations do, so that a board can tell at a glance."""
-
-    patient = models.OneToOneField(Patient, models.CASCADE, primary_key=True, related_name="revision")
-    token = models.UUIDField(default=uuid.uuid4)
-
-    def __str__(self) -> str:
-        return f"Revision of patient {self.pk}"
 
 
 class Summary(models.Model):

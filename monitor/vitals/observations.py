@@ -1,6 +1,7 @@
 """Recording and striking out observations."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -8,6 +9,7 @@ from django.utils import timezone
 
 from monitor.patients import audit
 from monitor.patients.models import Patient, User
+from monitor.patients.signals import facts_changed
 from monitor.uploads.jobs import locked
 from monitor.vitals import charting
 from monitor.vitals.models import DEVICE_MEASUREMENTS, MEASUREMENTS, Observation
@@ -27,7 +29,7 @@ def record(patient: Patient, user: User | None, origin: Origin = Origin.HAND, **
     with locked(patient.pk):
         observation.save()
         audit.record(user, "recorded observations", patient, str(observation))
-        _follow_up(observation)
+        _follow_up(patient, observation.taken_at, observation.taken_at)
     return observation
 
 
@@ -51,7 +53,7 @@ def record_from_device(patient: Patient, entries: Iterable[Mapping[str, Any]]) -
         if new:
             Observation.objects.bulk_create(new)
             audit.record(None, "recorded a device’s values", patient, f"{len(new)} observations")
-            charting.rechart(patient, new[0].taken_at, new[-1].taken_at, entry=new[-1])
+            _follow_up(patient, new[0].taken_at, new[-1].taken_at)
     return new
 
 
@@ -77,14 +79,16 @@ def _checked(patient: Patient, user: User | None, origin: Origin, values: Mappin
 def strike(observation: Observation, user: User, reason: str) -> bool:
     """Strike out a mistaken entry. False if somebody already has, whose name and reason then stay."""
     with locked(observation.patient_id):
-        standing = Observation.objects.standing().filter(pk=observation.pk)
-        struck = bool(standing.update(struck_at=timezone.now(), struck_by=user, struck_reason=reason))
+        row = Observation.objects.not_struck().filter(pk=observation.pk)
+        struck = bool(row.update(struck_at=timezone.now(), struck_by=user, struck_reason=reason))
         observation.refresh_from_db()
         if struck:
             audit.record(user, "struck out observations", observation.patient, str(observation))
-            _follow_up(observation)
+            _follow_up(observation.patient, observation.taken_at, observation.taken_at)
     return struck
 
 
-def _follow_up(observation: Observation) -> None:
-    charting.rechart(observation.patient, observation.taken_at, observation.taken_at, entry=observation)
+def _follow_up(patient: Patient, since: datetime, until: datetime) -> None:
+    """In the entry's own transaction, so that it alerts even with every worker down."""
+    charting.rechart(patient, since, until)
+    facts_changed.send(Observation, patient_id=patient.pk, since=since)

@@ -37,8 +37,10 @@ class Value(NamedTuple):
         source_id: Its observation, or the latest of the readings behind it.
         samples: How many readings it is the median of.
         caveat: Why it may raise a concern but not reassure, or empty.
+        upload_id: The upload of that reading.
         score: Its NEWS2 sub-score, whether or not NEWS2 is for this patient.
         weight: How grave it is for this patient, from 0 to 3. Where NEWS2 applies, that is the sub-score.
+        side: 1 if more of it would be worse, and -1 if less would.
         entered: Whether it is from an observation, and not from readings.
         exerting: Whether it is a watch's rate from during or just after vigorous movement.
     """
@@ -50,8 +52,10 @@ class Value(NamedTuple):
     source_id: int
     samples: int = 1
     caveat: str = ""
+    upload_id: int = 0
     score: int | None = None
     weight: int = 0
+    side: int = 1
     entered: bool = False
     exerting: bool = False
 
@@ -70,20 +74,42 @@ class Value(NamedTuple):
         return f"{self.text}, {self.origin}’s own" if is_marked else self.text
 
     @property
+    def level(self) -> float:
+        return signs.level(self.name, self.value)
+
+    @property
     def brief(self) -> str:
         return signs.brief(self.name, self.value)
 
 
-def unreplaced(values: Iterable[Value]) -> list[Value]:
-    """Those with no newer value of at least their authority, oldest first.
+def minute_of(time: datetime) -> datetime:
+    return time.replace(second=0, microsecond=0)
 
-    Of two from the same moment, that of more authority is the newer, and otherwise the first given.
+
+def unreplaced(values: Iterable[Value]) -> list[Value]:
+    """Those with no value of at least their authority from a later minute, oldest first.
+
+    Within one minute the worst comes first, because forms and devices do not agree on seconds.
     """
-    left: list[Value] = []
-    for value in sorted(values, key=lambda one: (one.time, _AUTHORITY[one.origin]), reverse=True):
-        if not left or _AUTHORITY[value.origin] > _AUTHORITY[left[0].origin]:
-            left.insert(0, value)
-    return left
+    dated = [(minute_of(value.time), _AUTHORITY[value.origin], value) for value in values]
+    left = [
+        value
+        for minute, authority, value in dated
+        if not any(later > minute and other >= authority for later, other, _ in dated)
+    ]
+    return sorted(left, key=_place) if len(left) > 1 else left
+
+
+def _place(value: Value) -> tuple[Any, ...]:
+    how_far_out = value.side * value.level if value.score else 0
+    worst_first = (-value.weight, -(value.score or 0), -how_far_out)
+    return (
+        minute_of(value.time),
+        *worst_first,
+        -_AUTHORITY[value.origin],
+        -value.time.timestamp(),
+        value.level,
+    )
 
 
 def counting(values: Iterable[Value]) -> Value:

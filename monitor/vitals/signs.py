@@ -19,6 +19,9 @@ class Sign(NamedTuple):
     step_down: float = 1
     step_up: float = 1
 
+    def step(self, side: int) -> float:
+        return self.step_up if side > 0 else self.step_down
+
 
 SIGNS = {
     "rr": Sign("Respiratory rate", "{}/min", "RR {}", usual=16, step_down=2, step_up=5),
@@ -49,19 +52,23 @@ def brief(name: str, value: Any) -> str:
 
 def briefs(observation: Observation) -> list[str]:
     """Each of its values, with both pressures where it has them. "Alert" would be taken for an alert."""
-    lower = "" if observation.diastolic_bp is None else f"/{observation.diastolic_bp}"
+    lower = {} if observation.diastolic_bp is None else {"systolic_bp": f"/{observation.diastolic_bp}"}
     return [
-        "ACVPU A" if value == Consciousness.ALERT else brief(name, value) + lower * (name == "systolic_bp")
+        "ACVPU A" if value == Consciousness.ALERT else brief(name, value) + lower.get(name, "")
         for name, field in FIELDS.items()
         if (value := getattr(observation, field)) is not None
     ]
 
 
+def level(name: str, value: Any) -> float:
+    """Any sign's value as a number."""
+    return "ACVPU".index(value) if name == "consciousness" else float(value)
+
+
 def steps_worse(name: str, value: Any, earlier: Any) -> float | None:
     """How many steps further from the usual `value` lies. None if the two are on opposite sides of it."""
     sign = SIGNS[name]
-    if name == "consciousness":
-        value, earlier = Consciousness.values.index(value), Consciousness.values.index(earlier)
+    value, earlier = level(name, value), level(name, earlier)
     if (value - sign.usual) * (earlier - sign.usual) < 0:
         return None
     further = abs(value - sign.usual) - abs(earlier - sign.usual)

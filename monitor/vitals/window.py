@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from statistics import median, median_high, median_low
 from typing import Any, NamedTuple
 
 from monitor.uploads import sampling_check
-from monitor.vitals.exertion import exerting
+from monitor.vitals.exertion import BOUT_MINUTES, VIGOROUS_G, exerting
 from monitor.vitals.precedence import Origin, Value
 from monitor.vitals.signs import FIELDS, SIGNS, steps_worse
 from rrcore import news2
-from rrcore.reading import TOLERANCE, Reason
+from rrcore.reading import TOLERANCE, TRUSTED, Reason
 
 WINDOW_MINUTES = 10
 WINDOW = timedelta(minutes=WINDOW_MINUTES)
@@ -22,13 +22,39 @@ CHANGE_MINUTES = 2
 # The odds that a rate is right fall in step with the share of its minutes that bear it out, once that is
 # under this. docs/accuracy.md has the fit.
 FULL_SUPPORT = 0.6
-# A trusted rate cannot reassure once this many of the minutes around it are far worse.
-OVERTAKING_MINUTES = 3
+# A trusted rate cannot reassure once three of the last five minutes that say anything are far worse.
+OVERTAKING_MINUTES, TELLING_MINUTES = 3, 5
 # Where the breathing was doubtful, it takes this many minutes to give a pulse, and these give none.
 FEWEST_PULSES = 3
 _NO_PULSE = (Reason.MOTION, sampling_check.REASON)
 
-Row = dict[str, Any]
+
+class Minute(NamedTuple):
+    """A watch's minute or a device's own spot rate: a `Reading`, with its upload's `sampling_check`."""
+
+    time: datetime
+    rr: float | None
+    low: float | None = None
+    high: float | None = None
+    confidence: float | None = None
+    quantiles: tuple[float, ...] | None = None
+    motion: float | None = None
+    reason: str | None = None
+    pulse: float | None = None
+    agreement: float | None = None
+    csr: float | None = None
+    source: str = "ppg"
+    id: int = 0
+    session_id: int = 0
+    sampling_check: dict[str, Any] = {}
+
+    @property
+    def from_device(self) -> bool:
+        return self.source != "ppg"
+
+    @property
+    def trusted(self) -> bool:
+        return self.rr is not None and (self.confidence or 0) >= TRUSTED
 
 
 class Window(NamedTuple):
@@ -39,59 +65,58 @@ class Window(NamedTuple):
     """
 
     origin: Origin
-    rows: list[Row]
-    context: Sequence[Row] = ()
+    rows: list[Minute]
+    context: Sequence[Minute] = ()
     opens: datetime | None = None
 
     def median(self, field: str) -> float | None:
-        values = [row[field] for row in self.rows if row[field] is not None]
+        values = [value for row in self.rows if (value := getattr(row, field)) is not None]
         # Rounding drops the float error of a mean of two, which could move 24.5 below its band edge.
         return round(median(values), 9) if values else None
 
     @property
     def given_fs(self) -> float | None:
         """The sampling rate that the newest rests on, if somebody gave it in answer to a question."""
-        return float(self.rows[0]["given_fs"]) if self.rows and self.rows[0]["given_fs"] else None
+        return self.rows[0].sampling_check.get("fs") if self.rows else None
 
     def value(self, name: str, caveat: str = "") -> Value | None:
         if (middle := self.median(name)) is None:
             return None
-        rows = [row for row in self.rows if row[name] is not None]
-        low, high = (pick(row[name] for row in rows) for pick in (median_low, median_high))
+        rows = [row for row in self.rows if getattr(row, name) is not None]
+        low, high = (pick(getattr(row, name) for row in rows) for pick in (median_low, median_high))
         if low < SIGNS[name].usual < high:
             # The mean of a slow half and a fast half would be a normal value that was never measured.
             scores = {one: news2.score(**{FIELDS[name]: one}).lower_bound for one in (high, low)}
             middle = max(scores, key=scores.__getitem__) if all(scores.values()) else middle
-        return Value(
-            name, news2.round_rate(middle), rows[0]["time"], self.origin, rows[0]["id"], len(rows), caveat
-        )
+        last, rounded = rows[0], news2.round_rate(middle)
+        return Value(name, rounded, last.time, self.origin, last.id, len(rows), caveat, last.session_id)
 
     def pulse(self, caveat: str) -> Value | None:
         """A racing pulse is no less clear where the breathing was not. Such minutes only raise a concern."""
         held = self.value("pulse", caveat)
-        rows = [row for row in self.context if row["pulse"] and row["reason"] not in _NO_PULSE]
-        rows = [row for row in rows if rows[0]["time"] - row["time"] < WINDOW]
+        rows = [row for row in self.context if row.pulse and row.reason not in _NO_PULSE]
+        rows = [row for row in rows if rows[0].time - row.time < WINDOW]
         if len(rows) < FEWEST_PULSES or not (every := self._replace(rows=rows).value("pulse", caveat)):
             return held
-        least = _pulse_band(held.value) if held and every.time - held.time < WINDOW else 0
-        return every if _pulse_band(every.value) >= max(least, 1) else held
+        least = pulse_band(held.value) if held and every.time - held.time < WINDOW else 0
+        return every if pulse_band(every.value) >= max(least, 1) else held
 
     def since_change(self) -> "Window":
         """Only the last minutes, if the rate has got worse in them. A median would take five to follow."""
-        rising = bool(self.rows) and self.rows[0]["rr"] > SIGNS["rr"].usual
-        if not all(_band(row["rr"]) for row in self.rows[:CHANGE_MINUTES]):
+        rising = bool(self.rows) and (self.rows[0].rr or 0) > SIGNS["rr"].usual
+        if not all(_band(row.rr) for row in self.rows[:CHANGE_MINUTES]):
             return self
         for count in reversed(range(CHANGE_MINUTES, len(self.rows))):
             worse, before = self.rows[:count], self._replace(rows=self.rows[count:]).value("rr")
-            if before and all(_is_worse(row["rr"], before.value, rising) for row in worse):
-                return self._replace(rows=worse, opens=worse[-1]["time"]).since_change()
+            if before and all(_is_worse(row.rr or 0, before.value, rising) for row in worse):
+                return self._replace(rows=worse, opens=worse[-1].time).since_change()
         return self
 
     def confidence(self, rr: int) -> float | None:
         """The chance that `rr` is within 2/min of the truth of all the window's minutes, trusted or not."""
         if (each := self.median("confidence")) is None:
             return None
-        agreeing = sum(abs(row["rr"] - rr) <= TOLERANCE for row in self.rows)
+        agreeing = sum(abs((row.rr or 0) - rr) <= TOLERANCE for row in self.rows)
         support = max(agreeing, 0.5) / self._recorded()
         if support >= FULL_SUPPORT:
             return each
@@ -100,39 +125,42 @@ class Window(NamedTuple):
 
     def is_overtaken(self, rr: int) -> bool:
         """Whether the doubtful minutes since were mostly paused, or in a red band while `rr` is not."""
-        if len(self.context) == CONTEXT_MINUTES and self.context[-1]["time"] > self.rows[0]["time"]:
+        if len(self.context) == CONTEXT_MINUTES and self.context[-1].time > self.rows[0].time:
             # What came next is out of sight, and the watch has not been trusted for a long while.
             return _band(rr) < news2.RED
         # A minute that says nothing takes nothing back.
-        telling = [row for row in self.context if row["rr"] or row["reason"] == Reason.PAUSES]
-        since = [row for row in telling[:5] if row["time"] > self.rows[0]["time"]]
-        worse = (row["reason"] == Reason.PAUSES or _band(row["rr"] or rr) == news2.RED for row in since)
+        telling = [row for row in self.context if row.rr or row.reason == Reason.PAUSES]
+        since = [row for row in telling[:TELLING_MINUTES] if row.time > self.rows[0].time]
+        worse = (row.reason == Reason.PAUSES or _band(row.rr or rr) == news2.RED for row in since)
         return _band(rr) < news2.RED and sum(worse) >= OVERTAKING_MINUTES
 
     def is_between_pauses(self) -> bool:
         """Whether pauses recur among its minutes, so that the true rate is lower than theirs."""
-        near = (row for row in self.context if self.rows[0]["time"] - row["time"] < WINDOW)
-        return sum(row["reason"] == Reason.PAUSES for row in near) >= OVERTAKING_MINUTES
+        near = (row for row in self.context if self.rows[0].time - row.time < WINDOW)
+        return sum(row.reason == Reason.PAUSES for row in near) >= OVERTAKING_MINUTES
 
     def is_from_exertion(self) -> bool:
         """Whether most of its minutes came during or just after vigorous movement."""
-        marked = exerting((row["time"], row["motion"]) for row in reversed(self.context))
-        return 2 * sum(row["time"] in marked for row in self.rows) > len(self.rows)
+        marked = exerting((row.time, row.motion) for row in reversed(self.context))
+        # The first minutes of a bout must not alert before there are enough of them to show that it is one.
+        marked |= {row.time for row in self.context[: BOUT_MINUTES - 1] if (row.motion or 0) >= VIGOROUS_G}
+        return 2 * sum(row.time in marked for row in self.rows) > len(self.rows)
 
     def _recorded(self) -> int:
-        newest = self.rows[0]["time"]
+        newest = self.rows[0].time
         opens = self.opens or newest - WINDOW + timedelta(seconds=1)
-        if len(self.context) == CONTEXT_MINUTES and self.context[-1]["time"] > opens:
+        if len(self.context) == CONTEXT_MINUTES and self.context[-1].time > opens:
             return 1 + (newest - opens) // timedelta(minutes=1)
-        return max(len(self.rows), sum(opens <= row["time"] <= newest for row in self.context))
+        return max(len(self.rows), sum(opens <= row.time <= newest for row in self.context))
 
 
-def _band(rr: float) -> int:
+@lru_cache(maxsize=4096)
+def _band(rr: float | None) -> int:
     return news2.rr_score(rr) or 0
 
 
 @cache
-def _pulse_band(pulse: int) -> int:
+def pulse_band(pulse: int) -> int:
     return news2.score(pulse=pulse).lower_bound
 
 

@@ -6,9 +6,8 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from monitor.alerts.evidence import duration
-from monitor.alerts.triage import Standing
 from monitor.live.status import State, Status, statuses
+from monitor.patients.durations import duration
 from monitor.patients.models import Patient
 
 register = template.Library()
@@ -30,8 +29,8 @@ def live_status(status: Status) -> SafeString:
 
 
 @register.filter
-def live_cell(streams: dict[int, Status], standing: Standing) -> str:
-    status = streams.get(standing.patient.pk)
+def live_cell(streams: dict[int, Status], patient: Patient) -> str:
+    status = streams.get(patient.pk)
     return format_html("<div>{}</div>", live_status(status)) if status else ""
 
 

@@ -5,11 +5,12 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from monitor.alerts.models import Threshold
-from monitor.live import batches, breaks, devices, silence
+from monitor.live import batches, breaks, devices
 from monitor.live.status import statuses
 from rrcore.signals import Signals
+from tests.monitor.alerts.bedside import run_timer
 from tests.monitor.live.band import cut, send, stream, wait, wearer
 from tests.monitor.live.conftest import NOW
 
@@ -22,7 +23,7 @@ def after(patient, clock):
 
     def look(minutes):
         wait(clock, minutes=minutes)
-        silence.watch(timezone.now())
+        run_timer()
         status = statuses([patient], timezone.now()).get(patient.pk)
         return status and status.state, patient.alerts.unresolved().filter(kind="silent").count()
 
@@ -44,7 +45,7 @@ def test_silence_shows_after_two_minutes_alerts_after_ten_and_ends_with_the_sign
     ]
     assert "no pulse signal for over 10 min" in patient.alerts.get(kind="silent").summary
     wear(device)
-    assert patient.alerts.get(kind="silent").note == "The signal is back."
+    assert patient.alerts.get(kind="silent").note == "The signal is back, or is not expected now."
 
 
 def test_the_limit_can_be_set(device, after):
@@ -100,7 +101,7 @@ def test_a_spare_on_its_charger_and_a_phone_app_are_no_silence(device, patient, 
 def test_a_silence_that_a_nurse_resolved_is_told_again_an_hour_later(device, patient, nurse, after):
     wear(device)
     after(11)
-    actions.resolve(patient.alerts.get(kind="silent"), nurse, "Rang them")
+    answers.resolve(patient.alerts.get(kind="silent"), nurse, "Rang them")
     assert [after(59), after(2)] == [("silent", 0), ("silent", 1)]
 
 

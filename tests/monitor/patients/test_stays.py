@@ -7,7 +7,7 @@ from monitor.patients import stays
 from monitor.patients.access import patients_for
 from monitor.patients.models import Bed, Patient
 from monitor.patients.search import matcher
-from monitor.patients.signals import clinical_flags_changed, patient_moved
+from monitor.patients.signals import facts_changed, patient_moved
 
 CY = {"name": "Cy Tester", "mrn": "MRN-3003", "birth_date": "1971-05-06", "spo2_scale": 2}
 FLAGS_AS_SHOWN = {
@@ -21,8 +21,8 @@ FLAGS_AS_SHOWN = {
 def heard(signal):
     patients = []
 
-    def listen(patient, **sent):
-        patients.append(patient)
+    def listen(patient=None, patient_id=None, **sent):
+        patients.append(patient or Patient.objects.get(pk=patient_id))
 
     signal.connect(listen)
     yield patients
@@ -36,7 +36,7 @@ def moved():
 
 @pytest.fixture
 def reflagged():
-    yield from heard(clinical_flags_changed)
+    yield from heard(facts_changed)
 
 
 def test_admission_puts_the_patient_in_the_bed(desk, ward, moved):

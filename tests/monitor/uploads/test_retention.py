@@ -7,8 +7,9 @@ import time_machine
 from django.apps import apps
 from django.core.management import CommandError, call_command
 
+from monitor.alerts.models import Checkpoint, Review
 from monitor.patients import audit
-from monitor.patients.models import AuditEvent, Patient, User
+from monitor.patients.models import AuditEvent, Patient, Stay, User
 from monitor.uploads import jobs, retention, runner, storage
 from monitor.vitals import observations
 from tests.monitor.uploads.exports import at, e4, processed, queued, record_of
@@ -73,8 +74,9 @@ def test_erasure_leaves_no_row_or_file_of_the_patient(patient, other_patient, nu
     audit.record(patient.user, "signed in", detail="From 192.0.2.1")
     assert patient.alerts.exists()
     manage("erase_patient", patient.mrn, "--yes")
-    for model, change in ((Patient, -1), (User, -1), (AuditEvent, 1)):
-        expected[model] += change
+    expected |= dict.fromkeys((Patient, Stay, Review), 1) | {Checkpoint: other_patient.checkpoints.count()}
+    expected[User] -= 1
+    expected[AuditEvent] += 1
     assert (row_counts(), folders_of(stored_files())) == (expected, {kept.folder})
 
 

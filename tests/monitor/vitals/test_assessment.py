@@ -3,14 +3,14 @@ from datetime import date, timedelta
 import pytest
 
 from monitor.vitals import observations
-from monitor.vitals.assessment import assess
+from monitor.vitals.loading import assessment_at
 from tests.monitor.vitals.builders import NOW, WELL, add_minutes, ago, observe
 
 ALL_BUT_RR = WELL | {"rr": None}
 
 
 def assessed(patient):
-    return assess([patient], NOW)[patient.pk]
+    return assessment_at(patient, NOW)
 
 
 def test_a_patient_without_data_is_unknown_and_due(patient):
@@ -138,12 +138,3 @@ def test_a_late_upload_completes_the_score_of_its_time(patient, nurse):
     observe(patient, nurse, ago(hours=3), **ALL_BUT_RR)
     add_minutes(patient, [22], ago(5, hours=3))
     assert assessed(patient).charted.score.total == 2
-
-
-def test_a_whole_ward_takes_three_queries(patient, other_patient, nurse, django_assert_num_queries):
-    for each, rate in ((patient, 22), (other_patient, 10)):
-        observe(each, nurse, ago(30), **WELL)
-        add_minutes(each, [rate] * 15, ago(1))
-    with django_assert_num_queries(3):
-        results = assess([patient, other_patient], NOW)
-    assert (results[patient.pk].total, results[other_patient.pk].total) == (2, 1)

@@ -1,13 +1,13 @@
 import pytest
 
 from monitor.vitals import observations
-from monitor.vitals.assessment import assess
 from monitor.vitals.current import CurrentRate
+from monitor.vitals.loading import assessment_at
 from tests.monitor.vitals.builders import NOW, add_minutes, ago, observe
 
 
 def current(patient):
-    return assess([patient], NOW)[patient.pk].current
+    return assessment_at(patient, NOW).current
 
 
 def test_it_is_the_median_of_the_ten_minutes_up_to_the_latest_trusted_one(patient):
@@ -42,7 +42,8 @@ def test_doubtful_minutes_give_no_rate(patient):
     ("counted", "minutes_ago", "watched", "expected"),
     [
         (22, 2, 30, (22, "hand")),
-        (22, 5, 30, (22, "hand")),
+        (22, 4, 30, (22, "hand")),
+        (22, 5, 30, (30, "watch")),
         (22, 6, 30, (30, "watch")),
         (22, 60, 14, (22, "hand")),
         (22, 61, 14, (14, "watch")),
@@ -52,7 +53,7 @@ def test_doubtful_minutes_give_no_rate(patient):
         (7, 30, 40, (7, "hand")),
     ],
 )
-def test_a_count_gives_way_within_the_hour_only_to_a_newer_and_worse_rate(
+def test_a_count_gives_way_within_the_hour_only_to_a_worse_rate_that_is_no_older(
     patient, nurse, counted, minutes_ago, watched, expected
 ):
     add_minutes(patient, [watched], ago(5))

@@ -4,9 +4,9 @@ from zoneinfo import ZoneInfo
 import pytest
 from django.core.exceptions import ValidationError
 
+from monitor.patients.signals import facts_changed
 from monitor.vitals import observations
 from monitor.vitals.forms import ObservationForm
-from monitor.vitals.signals import reassessed
 from tests.monitor.vitals.builders import NOW, WELL, ago, observe
 
 
@@ -77,13 +77,13 @@ def test_a_struck_entry_is_kept_with_the_first_reason(patient, nurse, admin):
 def test_changes_are_audited_and_announced(patient, nurse):
     announced = []
 
-    def listen(patient, **_):
-        announced.append(patient)
+    def listen(patient_id, **_):
+        announced.append(patient_id)
 
-    reassessed.connect(listen)
+    facts_changed.connect(listen)
     observations.strike(observe(patient, nurse, ago(1), rr=16), nurse, "Wrong patient")
-    reassessed.disconnect(listen)
-    assert announced == [patient, patient]
+    facts_changed.disconnect(listen)
+    assert announced == [patient.pk] * 2
     assert [event.action for event in patient.audit_events.filter(user=nurse)] == [
         "struck out observations",
         "recorded observations",
