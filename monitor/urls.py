@@ -13,6 +13,7 @@ urlpatterns = [
     path("", include("monitor.accounts.auth_urls")),
     path("", include("monitor.uploads.urls")),
     path("", include("monitor.alerts.urls")),
+    path("", include("monitor.notifications.urls")),
     path("", include("monitor.live.urls")),
     path("", include("monitor.care.urls")),
     path("", include("monitor.senders.urls")),

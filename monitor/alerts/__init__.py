@@ -1,1 +1,1 @@
-"""Thresholds, the alerts that they raise, and notifications."""
+"""Thresholds, the rules that judge each patient, and the alerts that they raise."""

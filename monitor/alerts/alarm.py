@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from monitor.alerts.models import Alert
-from monitor.alerts.rules.kinds import Severity
+from monitor.alerts.rules.catalogue import Severity
 from monitor.patients.models import Patient, Ward
 
 PLACES_NAMED = 6

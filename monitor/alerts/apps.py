@@ -7,5 +7,4 @@ class AlertsConfig(AppConfig):
     name = "monitor.alerts"
 
     def ready(self) -> None:
-        # Apps are readied in order, so `vitals` has brought baselines up to date before these hear anything.
         import_module("monitor.alerts.receivers")

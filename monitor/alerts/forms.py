@@ -1,27 +1,35 @@
+import re
 from typing import Any
-from urllib.parse import unquote
 
 from django import forms
-from django.core.validators import validate_email
 from django.db import transaction
+from django.http import QueryDict
+from django.utils import timezone
 
-from monitor.alerts import sending, thresholds
-from monitor.alerts.actions import MAX_NOTE, MAX_SNOOZE_MINUTES
-from monitor.alerts.models import TIERS, Channel, Threshold
-from monitor.alerts.rules.limits import LIMIT_NAMES
-from monitor.alerts.rules.sign_limits import SIGN_LIMITS
+from monitor.alerts import thresholds
+from monitor.alerts.answers import MAX_NOTE, MAX_SNOOZE_MINUTES
+from monitor.alerts.models import Review, Threshold
+from monitor.alerts.review import ask_for
+from monitor.alerts.rules.limits import LIMIT_NAMES, SIGN_LIMITS, combined
 from monitor.patients import audit
 from monitor.patients.models import User
-
-LOCAL_SERVICES = {"blink1", "dbus", "gio", "glib", "gnome", "kde", "macosx", "qt", "syslog", "windows"}
+from monitor.vitals.assessment import RECENT
 
 
 class NoteForm(forms.Form):
     note = forms.CharField(required=False, max_length=MAX_NOTE)
+    # That of the alert as the nurse saw it.
+    version = forms.IntegerField(required=False, min_value=0)
 
 
 class SnoozeForm(NoteForm):
     minutes = forms.IntegerField(min_value=1, max_value=MAX_SNOOZE_MINUTES)
+
+
+def versions_shown(data: QueryDict) -> dict[int, int]:
+    """The alerts that a page showed, each sent back as its id, a dot and its version."""
+    pairs = (re.fullmatch(r"([0-9]{1,18})\.([0-9]{1,9})", text) for text in data.getlist("alert"))
+    return {int(pair[1]): int(pair[2]) for pair in pairs if pair}
 
 
 class ThresholdForm(forms.ModelForm):
@@ -33,8 +41,9 @@ class ThresholdForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        inherited = thresholds.inherited_by(self.instance)
+        above, own = thresholds.inherited_by(self.instance), self.instance.values
         for name, field in self.fields.items():
+            inherited = combined(*above, {**own, name: None})
             field.widget.attrs["placeholder"] = getattr(inherited, name) or "No limit"
 
     @property
@@ -55,70 +64,13 @@ class ThresholdForm(forms.ModelForm):
             for name, value in self.cleaned_data.items()
             if name in self.changed_data
         ]
+        owner: dict[str, Any] = {"level": draft.level, "ward": draft.ward, "patient": draft.patient}
         with transaction.atomic():
-            saved, _ = Threshold.objects.update_or_create(
-                level=draft.level,
-                ward=draft.ward,
-                patient=draft.patient,
-                defaults={**draft.values, "updated_by": user, "applied": False, "applied_up_to": 0},
-            )
+            now = timezone.now()
+            Threshold.objects.current().filter(**owner).update(until=now)
+            saved = Threshold.objects.create(**owner, **draft.values, since=now, set_by=user)
+            ask_for(Review.objects.filter(patient__in=thresholds.patients_under(saved)), now - RECENT)
             if changes:
-                owner = draft.ward.name if draft.ward else draft.get_level_display()
-                audit.record(user, "changed thresholds", draft.patient, f"{owner}. {'; '.join(changes)}")
+                whose = draft.ward.name if draft.ward else draft.get_level_display()
+                audit.record(user, "changed thresholds", draft.patient, f"{whose}. {'; '.join(changes)}")
         return saved
-
-
-class ChannelForm(forms.ModelForm):
-    target = forms.CharField(
-        label="Addresses or URL",
-        required=False,
-        max_length=2000,
-        help_text="Email addresses separated by commas, or one Apprise URL such as ntfys://host/topic.",
-        widget=forms.TextInput(attrs={"autocomplete": "off", "spellcheck": "false"}),
-    )
-
-    tier = forms.TypedChoiceField(
-        label="From which tier",
-        choices=TIERS,
-        coerce=int,
-        required=False,
-        help_text="If it hears only of escalations. An urgent alert escalates again until somebody answers.",
-    )
-
-    class Meta:
-        model = Channel
-        fields = ["name", "kind", "target", "ward", "min_severity", "escalations_only", "tier", "enabled"]
-        help_texts = {"escalations_only": "Hears only of alerts that nobody acknowledged in time."}
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["ward"].empty_label = "Every ward"  # type: ignore[attr-defined]
-        # An Apprise URL holds a token, so it never goes back to the browser.
-        self._secret = self.instance.target if self.instance.kind == Channel.Kind.APPRISE else ""
-        if self._secret:
-            self.initial["target"] = ""
-            self.fields["target"].widget.attrs["placeholder"] = "Leave empty to keep the stored URL"
-
-    def clean_tier(self) -> int:
-        return self.cleaned_data["tier"] or 1
-
-    def clean_target(self) -> str:
-        target = self.cleaned_data["target"]
-        if self.cleaned_data.get("kind") == Channel.Kind.APPRISE:
-            return checked_url(target or self._secret)
-        if not (addresses := sending.addresses(target)):
-            raise forms.ValidationError("Enter at least one email address.")
-        for address in addresses:
-            validate_email(address)
-        return ", ".join(addresses)
-
-
-def checked_url(url: str) -> str:
-    # Apprise would send the contents of a template file, and drive the server's own desktop or log.
-    if "template" in unquote(url.partition("?")[2]).lower():
-        raise forms.ValidationError("Apprise templates are not supported. Remove that option from the URL.")
-    if url.partition(":")[0].lower() in LOCAL_SERVICES:
-        raise forms.ValidationError("That service shows messages on the server itself, where no nurse is.")
-    if len(url.split()) != 1 or url.count("://") != 1 or sending.apprise_service(url) is None:
-        raise forms.ValidationError("Enter one URL that Apprise understands, such as jsons://host/path.")
-    return url

@@ -1,5 +1,3 @@
-from copy import deepcopy
-from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -10,14 +8,14 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from monitor.accounts.encryption import EncryptedTextField
-from monitor.alerts.evidence import describe
-from monitor.alerts.rules import kinds
+from monitor.alerts.fields import record_field
+from monitor.alerts.rules import catalogue
+from monitor.alerts.rules.findings import Finding, Outcome
 from monitor.alerts.rules.limits import LIMIT_NAMES
+from monitor.alerts.rules.status import Level, Status
 from monitor.patients.models import Patient, Ward
 
-SEVERITIES = [(severity.value, severity.name.capitalize()) for severity in kinds.Severity]
-TIERS = [(1, "First escalation"), (2, "Second escalation"), (3, "Third escalation")]
+SEVERITIES = [(severity.value, severity.name.capitalize()) for severity in catalogue.Severity]
 
 
 def _limit(label: str, lowest: int, highest: int, help_text: str) -> Any:
@@ -38,8 +36,16 @@ def _actor() -> Any:
     )
 
 
+class ThresholdQuerySet(models.QuerySet["Threshold"]):
+    def current(self) -> "ThresholdQuerySet":
+        return self.filter(until=None)
+
+
 class Threshold(models.Model):
-    """The values set for the site, one ward or one patient. An empty value is inherited."""
+    """The values set for the site, one ward or one patient. An empty value is inherited.
+
+    A change ends the row and begins another, so that the past is judged by what held then.
+    """
 
     class Level(models.TextChoices):
         SITE = "site"
@@ -47,11 +53,11 @@ class Threshold(models.Model):
         PATIENT = "patient"
 
     level = models.CharField(max_length=8, choices=Level, default=Level.SITE)
-    ward = models.OneToOneField(Ward, models.CASCADE, null=True, blank=True, related_name="threshold")
-    patient = models.OneToOneField(Patient, models.CASCADE, null=True, blank=True, related_name="threshold")
+    ward = models.ForeignKey(Ward, models.CASCADE, null=True, blank=True, related_name="+")
+    patient = models.ForeignKey(Patient, models.CASCADE, null=True, blank=True, related_name="+")
 
-    rr_high = _limit("High limit", 12, 48, "Breaths per minute. Alerts at this rate or above.")
-    rr_low = _limit("Low limit", 4, 20, "Breaths per minute. Alerts at this rate or below.")
+    rr_high = _limit("High limit", 12, 80, "Breaths per minute. Alerts at this rate or above.")
+    rr_low = _limit("Low limit", 4, 30, "Breaths per minute. Alerts at this rate or below.")
     persistence_minutes = _limit("Persistence", 1, 60, "Measured minutes that a breach must last.")
     min_confidence = models.FloatField(
         "Minimum confidence",
@@ -74,16 +80,21 @@ class Threshold(models.Model):
     temperature_low = _temperature("Low temperature", 32, 37, "In °C. Alerts at this or below.")
     temperature_high = _temperature("High temperature", 37, 42, "In °C. Alerts at this or above.")
 
-    updated_at = models.DateTimeField(auto_now=True)
-    updated_by = _actor()
-    # False until the timer has held each patient's latest readings against the new values.
-    applied = models.BooleanField(default=True)
-    # Meanwhile, the id of the last patient whose have been.
-    applied_up_to = models.BigIntegerField(default=0, editable=False)
+    since = models.DateTimeField(default=timezone.now)
+    until = models.DateTimeField(null=True, blank=True)
+    set_by = _actor()
+
+    objects = ThresholdQuerySet.as_manager()
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["level"], condition=Q(level="site"), name="one_site_threshold"),
+            models.UniqueConstraint(
+                fields=["level"], condition=Q(level="site", until=None), name="one_site_threshold"
+            ),
+            models.UniqueConstraint(fields=["ward"], condition=Q(until=None), name="one_ward_threshold"),
+            models.UniqueConstraint(
+                fields=["patient"], condition=Q(until=None), name="one_patient_threshold"
+            ),
             models.CheckConstraint(
                 name="threshold_has_one_owner",
                 condition=Q(level="site", ward=None, patient=None)
@@ -121,8 +132,8 @@ class Alert(models.Model):
     nurse acted. `state` follows the nurse, not the patient: an episode can be over and its alert still open.
     """
 
-    Kind = kinds.Kind
-    Severity = kinds.Severity
+    Kind = catalogue.Kind
+    Severity = catalogue.Severity
 
     class State(models.TextChoices):
         OPEN = "open"
@@ -130,23 +141,23 @@ class Alert(models.Model):
         RESOLVED = "resolved"
 
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="alerts")
+    # The ward that it was raised on, which stays the same after a transfer.
     ward = models.ForeignKey(Ward, models.SET_NULL, null=True, blank=True, related_name="+")
-    kind = models.CharField(max_length=16, choices=[(kind.value, kind.label) for kind in kinds.Kind])
+    kind = models.CharField(max_length=16, choices=[(kind.value, kind.label) for kind in catalogue.Kind])
     state = models.CharField(max_length=12, choices=State, default=State.OPEN)
-    severity = models.PositiveSmallIntegerField(choices=SEVERITIES, default=kinds.Severity.URGENT.value)
+    severity = models.PositiveSmallIntegerField(choices=SEVERITIES, default=catalogue.Severity.URGENT.value)
 
     started_at = models.DateTimeField()
     last_seen_at = models.DateTimeField(default=timezone.now)
     ended_at = models.DateTimeField(null=True, blank=True)
-    retrospective = models.BooleanField(default=False)
-    evidence = models.JSONField(default=dict, blank=True)
-    # The worst rate or score so far, and the worst that the ward has been told of.
+    # The worst rate or score.
     peak = models.SmallIntegerField(null=True, blank=True)
-    announced_peak = models.SmallIntegerField(null=True, blank=True)
+    finding: Finding = record_field(Finding)
+    retrospective = models.BooleanField(default=False)
+    # The rules no longer find it, although its data is still there.
+    unsupported = models.BooleanField(default=False)
     # Rises each time that it asks for attention again.
     version = models.PositiveIntegerField(default=0)
-    # The evidence as it stood when the ward was last told, or a nurse last acted.
-    announced = models.JSONField(default=dict, blank=True)
 
     raised_at = models.DateTimeField(default=timezone.now)
     opened_at = models.DateTimeField(default=timezone.now)
@@ -163,14 +174,15 @@ class Alert(models.Model):
 
     objects = AlertQuerySet.as_manager()
 
+    # Set by `steps.load`.
+    steps: list["AlertEvent"]
+    stored_steps: list["AlertEvent"]
+
     class Meta:
         indexes = [
             models.Index(fields=["state", "patient"]),
             models.Index(fields=["patient", "last_seen_at"]),
             models.Index(fields=["raised_at"]),
-            models.Index(
-                fields=["kind", "last_seen_at"], condition=Q(ended_at=None), name="episodes_going_on"
-            ),
         ]
 
     def __str__(self) -> str:
@@ -179,39 +191,51 @@ class Alert(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("alerts:detail", args=[self.pk])
 
-    @property
-    def summary(self) -> str:
-        """The evidence in words."""
-        return describe(kinds.Kind(self.kind), self.evidence)
+    def describe(self, finding: Finding) -> None:
+        """The columns repeat what lists, charts and the API search by."""
+        self.finding, self.kind, self.severity = finding, finding.kind, finding.severity
+        self.started_at, self.last_seen_at, self.peak = finding.start, finding.last_seen, finding.peak
+        self.ended_at = finding.ended_at or (finding.last_seen if self.unsupported else None)
 
     @property
-    def recovered(self) -> bool:
-        """Whether the patient was seen to come back. Readings that merely stop do not show that."""
-        return self.evidence.get("outcome") == "recovered"
+    def summary(self) -> str:
+        """The evidence in words, and how it ended or what to do."""
+        finding, said = self.finding, [self.finding.summary, self.finding.prompt]
+        if self.unsupported:
+            said[1] = "The readings or limits have changed since, and no longer show this."
+        elif finding.recovered and finding.kind != catalogue.Kind.COUNT_BY_HAND:
+            said.append("It then came back inside the limit.")
+        elif finding.outcome == Outcome.LAPSED and finding.family in ("rate", "rise"):
+            stopped = "Usable readings stopped before any recovery was seen."
+            said.append("No later count has shown a recovery." if finding.entry else stopped)
+        return " ".join(filter(None, said))
+
+    @property
+    def is_open(self) -> bool:
+        return self.state == Alert.State.OPEN
+
+    @property
+    def is_resolved(self) -> bool:
+        return self.state == Alert.State.RESOLVED
+
+    @property
+    def closed_itself(self) -> bool:
+        return self.is_resolved and self.resolved_by_id is None
 
     @property
     def is_live(self) -> bool:
         """Whether it speaks of the present. A past episode only needs review."""
-        return not (self.retrospective or self.recovered)
+        return not (self.retrospective or self.finding.recovered)
 
     @property
     def is_urgent(self) -> bool:
         """What turns a row of the board Urgent, sounds, is sent at once and keeps escalating."""
-        return self.is_live and self.severity >= kinds.Severity.URGENT
+        return self.is_live and self.severity >= catalogue.Severity.URGENT
 
     @property
     def needs_reason(self) -> bool:
         """Whether the pages ask why it is resolved or snoozed."""
-        return self.severity >= kinds.Severity.URGENT
-
-    @property
-    def tone(self) -> str:
-        """Its colour in the design system, as in `badge-high`."""
-        if kinds.Kind(self.kind).is_silence and not self.is_urgent:
-            return "unknown"
-        if self.severity >= kinds.Severity.URGENT:
-            return "high"
-        return "medium" if self.severity > kinds.Severity.ADVISORY else "low"
+        return self.severity >= catalogue.Severity.URGENT
 
     @property
     def zone(self) -> ZoneInfo:
@@ -219,15 +243,7 @@ class Alert(models.Model):
 
     @property
     def snoozed(self) -> bool:
-        return self.snoozed_at(timezone.now())
-
-    def mark_announced(self) -> None:
-        """Worsening is measured from here."""
-        self.announced_peak = self.peak
-        self.announced = {**deepcopy(self.evidence), "seen_at": self.last_seen_at.isoformat()}
-
-    def snoozed_at(self, now: datetime) -> bool:
-        return self.snoozed_until is not None and self.snoozed_until > now
+        return self.snoozed_until is not None and self.snoozed_until > timezone.now()
 
 
 class AlertEvent(models.Model):
@@ -239,8 +255,11 @@ class AlertEvent(models.Model):
         ESCALATED = "escalated"
         ACKNOWLEDGED = "acknowledged"
         SNOOZED = "snoozed"
+        HELD = "held", "Held back by a snooze"
         RESOLVED = "resolved"
         NOTED = "noted", "Note added"
+        UNANSWERED = "unanswered", "Call unanswered"
+        RESTORED = "restored", "Answer restored"
         MERGED = "merged"
 
     alert = models.ForeignKey(Alert, models.CASCADE, related_name="events")
@@ -249,11 +268,82 @@ class AlertEvent(models.Model):
     user = _actor()
     note = models.TextField(blank=True)
 
+    # Where it asked or was answered: the finding as it stood, and the ward that had the patient.
+    seen: Finding = record_field(Finding, null=True)
+    ward = models.ForeignKey(Ward, models.SET_NULL, null=True, related_name="+")
+    # The end of a snooze, or the time by which an acknowledgement must be followed up.
+    until = models.DateTimeField(null=True)
+    # The id of the last observation before an acknowledgement. A nurse's next one follows it up.
+    last_entry = models.BigIntegerField(default=0)
+    call = models.ForeignKey("care.Note", models.SET_NULL, null=True, related_name="+")
+
     class Meta:
         ordering = ["time", "pk"]
 
     def __str__(self) -> str:
         return f"Alert {self.alert_id} {self.action}"
+
+    @property
+    def was_spoken_of(self) -> bool:
+        return self.call is not None and self.call.was_answered
+
+
+class Review(models.Model):
+    """A patient's last review, and what the next one must take in.
+
+    The status is worked out from the facts, so a migration may simply clear it and set `due_at`.
+    """
+
+    patient = models.OneToOneField(Patient, models.CASCADE, primary_key=True, related_name="review")
+    status: Status | None = record_field(Status, null=True)
+    level = models.PositiveSmallIntegerField(default=Level.OUT_OF_DATE.value)
+    reviewed_at = models.DateTimeField(null=True, db_index=True)
+    # When the status or an alert could next change with no new fact.
+    due_at = models.DateTimeField(null=True, db_index=True)
+    failed = models.BooleanField(default=False)
+    # Rises with every review and every request for one.
+    revision = models.PositiveIntegerField(default=0)
+    # As in `reconcile.Occasion`.
+    changed_from = models.DateTimeField(null=True)
+    arrived_from = models.DateTimeField(null=True)
+    # The time of the patient's newest checkpoint.
+    checkpoint_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"Review of patient {self.pk}"
+
+
+class Checkpoint(models.Model):
+    """Where the rules had got to at `time`. It is a cache: without it they start again from the horizon."""
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="checkpoints", db_index=False)
+    time = models.DateTimeField()
+    basis = models.CharField(max_length=80)
+    progress = models.TextField()
+
+    class Meta:
+        indexes = [models.Index(fields=["patient", "time"])]
+
+    def __str__(self) -> str:
+        return f"Checkpoint {self.pk}"
+
+
+class Preview(models.Model):
+    """Alerts by kind under the stored limits and under unsaved `values`, for `replayed` of `patients`."""
+
+    created_at = models.DateTimeField(default=timezone.now)
+    ward = models.ForeignKey(Ward, models.CASCADE, null=True, related_name="+")
+    patient = models.ForeignKey(Patient, models.CASCADE, null=True, related_name="+")
+    values = models.JSONField()
+    patients = models.PositiveIntegerField()
+    replayed = models.PositiveIntegerField(default=0)
+    # The ids of the patients who are still to be replayed.
+    waiting = models.JSONField()
+    stored = models.JSONField(default=dict)
+    proposed = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return f"Preview {self.pk}"
 
 
 class MergedAlert(models.Model):
@@ -274,75 +364,3 @@ class RecordingDigest(models.Model):
 
     def __str__(self) -> str:
         return f"Digest of upload {self.session_id}"
-
-
-class Channel(models.Model):
-    """Somewhere to send notifications."""
-
-    class Kind(models.TextChoices):
-        EMAIL = "email", "Email"
-        APPRISE = "apprise", "Apprise (Teams, Slack, ntfy, webhook)"
-
-    name = models.CharField(max_length=80)
-    kind = models.CharField(max_length=8, choices=Kind, default=Kind.EMAIL)
-    # Empty if another secret key encrypted it.
-    target = EncryptedTextField()
-    ward = models.ForeignKey(Ward, models.CASCADE, null=True, blank=True, related_name="+")
-    min_severity = models.PositiveSmallIntegerField(
-        "Least severity", choices=SEVERITIES, default=kinds.Severity.ADVISORY.value
-    )
-    escalations_only = models.BooleanField(default=False)
-    # With `escalations_only`, the first escalation of an alert that it hears.
-    tier = models.PositiveSmallIntegerField("Escalation tier", choices=TIERS, default=1)
-    enabled = models.BooleanField(default=True)
-    # Why the last message or test reached nobody, or empty if it did.
-    last_error = models.CharField(max_length=200, blank=True)
-    # Whether a test has been sent to its present target.
-    tested = models.BooleanField(default=False)
-
-    class Meta:
-        ordering = ["name", "pk"]
-
-    def __str__(self) -> str:
-        return self.name
-
-    @property
-    def public_target(self) -> str:
-        """The target without secrets: any part of an Apprise URL can be a token."""
-        if not self.target:
-            return "Unreadable: enter it again"
-        return self.target if self.kind == self.Kind.EMAIL else f"{self.target.partition('://')[0]}://…"
-
-
-class Delivery(models.Model):
-    """One notification to one channel. The row is the queue: it is due until it is sent or given up."""
-
-    class Occasion(models.TextChoices):
-        RAISED = "raised", "New alert"
-        RETROSPECTIVE = "retrospective", "Past episode to review"
-        REOPENED = "reopened", "Alert needs another look"
-        ESCALATED = "escalated", "Escalation: alert not acknowledged"
-
-    class Status(models.TextChoices):
-        PENDING = "pending"
-        SENT = "sent"
-        FAILED = "failed"
-        CANCELLED = "cancelled"
-
-    channel = models.ForeignKey(Channel, models.CASCADE, related_name="deliveries")
-    alert = models.ForeignKey(Alert, models.CASCADE, related_name="deliveries")
-    occasion = models.CharField(max_length=16, choices=Occasion)
-    status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    created_at = models.DateTimeField()
-    due_at = models.DateTimeField()
-    error = models.CharField(max_length=200, blank=True)
-    # Digests of the addresses that a mail server has taken, so that a retry is for the others only.
-    reached = models.JSONField(default=list, blank=True)
-
-    class Meta:
-        indexes = [models.Index(fields=["status", "due_at"])]
-        verbose_name_plural = "deliveries"
-
-    def __str__(self) -> str:
-        return f"Delivery {self.pk}"

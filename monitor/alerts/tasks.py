@@ -1,20 +1,31 @@
-import logging
+"""The Celery tasks. They carry no arguments: what there is to do is in the database."""
+
+import time
 
 from celery import shared_task
 from django.utils import timezone
 
-from monitor.alerts import dispatch, timers
+from monitor.alerts import preview, review
+from monitor.uploads.tasks import SLICE_S
 
-logger = logging.getLogger(__name__)
+# A little under the time between two ticks, so that workers seldom review the same patients.
+REVIEWING_S = 4
 
 
 @shared_task
 def tick() -> None:
-    """Run the timers, then hand out the notifications that are due."""
-    for step in timers.STEPS:
-        try:
-            step(timezone.now())
-        except Exception:
-            # One step's fault must not silence the others.
-            logger.exception("The alert timer %s failed.", step.__name__)
-    dispatch.hand_out()
+    """Review the patients whose time has come."""
+    deadline = time.monotonic() + REVIEWING_S
+    for patient_id in review.due(timezone.now()):
+        review.review(patient_id, by_timer=True)
+        if time.monotonic() > deadline:
+            break
+    preview.wake()
+
+
+@shared_task
+def replay() -> None:
+    deadline = time.monotonic() + SLICE_S
+    while time.monotonic() < deadline and preview.replay_next():
+        pass
+    preview.wake()

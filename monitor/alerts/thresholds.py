@@ -1,65 +1,88 @@
-"""Which limits apply to whom: the defaults, under the site's values, the ward's and the patient's."""
+"""Which limits apply to whom, and when: the site's, then a child's age, the ward's and the patient's own."""
 
 from collections.abc import Iterable
-from typing import Any
+from datetime import datetime, timedelta
 
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
-from monitor.alerts.models import Threshold
-from monitor.alerts.rules.limits import Limits
-from monitor.patients.compiled import compiled
+from monitor.alerts.models import Threshold, ThresholdQuerySet
+from monitor.alerts.rules.facts import DatedLimits
+from monitor.alerts.rules.limits import Limits, Values, combined
 from monitor.patients.models import Patient, Ward
+from monitor.vitals.assessment import RECENT
+from monitor.vitals.exclusions import childs_breathing
 
-Key = tuple[int | None, int | None]
-SITE: Key = (None, None)
+DAY = timedelta(days=1)
 
 
 class Levels:
-    """The stored values of every level, by (ward id, patient id), with any unsaved `draft` laid over them."""
+    """The values of every level at one time, with any unsaved `draft` laid over them."""
 
     def __init__(self, rows: Iterable[Threshold], draft: Threshold | None = None) -> None:
         drafts = [] if draft is None else [draft]
         self._values = {(row.ward_id, row.patient_id): row.values for row in [*rows, *drafts]}
-        self._stacks: dict[Key, Limits] = {}
 
-    def own(self, ward_id: int | None = None, patient_id: int | None = None) -> dict[str, Any]:
+    def own(self, ward_id: int | None = None, patient_id: int | None = None) -> Values:
         return self._values.get((ward_id, patient_id), {})
 
-    def stacked(self, ward_id: int | None = None, patient_id: int | None = None) -> Limits:
-        # Most patients have no values of their own, and share their ward's answer.
-        patient_id = patient_id if self.own(None, patient_id) else None
-        if (ward_id, patient_id) not in self._stacks:
-            keys = dict.fromkeys([SITE, (ward_id, None), (None, patient_id)])
-            self._stacks[ward_id, patient_id] = Limits().overridden(*(self.own(*key) for key in keys))
-        return self._stacks[ward_id, patient_id]
+    def of_ward(self, ward_id: int | None = None) -> Limits:
+        return combined(self.own(), self.own(ward_id))
 
-    def of(self, patient: Patient) -> Limits:
-        limits = self.stacked(patient.ward_id, patient.pk)
-        # Saving refuses contradictions, but a transfer can bring one about. The ward's values then give way.
-        return self.stacked(None, patient.pk) if limits.contradiction() else limits
+    def above(self, patient: Patient, ward_id: int | None, time: datetime) -> list[Values]:
+        """The levels that they inherit from. A child's limits lie just outside the normal for their age."""
+        normal = childs_breathing(patient.birth_date, time)
+        by_age = {"rr_low": normal[0] - 1, "rr_high": normal[1] + 1} if normal else {}
+        return [self.own(), by_age, self.own(ward_id) if ward_id else {}]
 
-
-def limits_for(patients: Iterable[Patient]) -> dict[int, Limits]:
-    """The limits in force for each patient, in one query."""
-    patients = list(patients)
-    levels = Levels(Threshold.objects.filter(Q(patient=None) | Q(patient__in=[one.pk for one in patients])))
-    return {patient.pk: levels.of(patient) for patient in patients}
+    def of(self, patient: Patient, ward_id: int | None, time: datetime) -> Limits:
+        return combined(*self.above(patient, ward_id, time), self.own(None, patient.pk))
 
 
 def limits_of(patient: Patient) -> Limits:
-    return Levels(_rows_above(patient.ward_id or 0, patient.pk)).of(patient)
+    levels = Levels(_rows_above(patient, [patient.ward_id]).current())
+    return levels.of(patient, patient.ward_id, timezone.now())
 
 
-@compiled
-def _rows_above(ward_id: int, patient_id: int) -> QuerySet[Threshold]:
-    return Threshold.objects.filter(Q(ward=None, patient=None) | Q(ward=ward_id) | Q(patient=patient_id))
+def dated_limits(patient: Patient, since: datetime, now: datetime) -> DatedLimits:
+    """What held for the patient at each time from `since` on.
+
+    A tighter limit also applies to the hour before it came in, because those values still count.
+    """
+    left = list(patient.stays.filter(until__gt=since).values_list("until", "ward"))
+    wards = [patient.ward_id, *(ward_id for _, ward_id in left)]
+    rows = list(_rows_above(patient, wards).filter(Q(until=None) | Q(until__gt=since)))
+
+    def at(time: datetime) -> Limits:
+        ward_id = next((ward_id for until, ward_id in left if time < min(until or now, now)), patient.ward_id)
+        begun = (row for row in rows if min(row.since, now) <= time)
+        held = (row for row in begun if row.until is None or min(row.until, now) > time)
+        return Levels(held).of(patient, ward_id, time)
+
+    moments = [*(row.since for row in rows), *(until for until, _ in left if until)]
+    changes = {min(time, now) for time in moments if time > since}
+    if childs_breathing(patient.birth_date, since):
+        midnight = since.replace(hour=0, minute=0, second=0, microsecond=0)
+        changes |= {midnight + days * DAY for days in range(1, (now - midnight).days + 1)}
+    held = {time: at(time) for time in changes}
+    starts, limits = sorted({*changes, *(time - RECENT for time in changes if time - RECENT > since)}), []
+    for start in [since, *starts]:
+        limits.append(at(start))
+        for time in changes:
+            if start < time <= start + RECENT:
+                limits[-1] = limits[-1].tightened(held[time])
+    return DatedLimits(starts, limits)
+
+
+def _rows_above(patient: Patient, ward_ids: list[int | None]) -> ThresholdQuerySet:
+    return Threshold.objects.filter(Q(level="site") | Q(ward__in=ward_ids) | Q(patient=patient.pk))
 
 
 def threshold_of(ward: Ward | None = None, patient: Patient | None = None) -> Threshold:
-    """The row of a ward, a patient or (with neither) the site. It is unsaved if nothing is set yet."""
+    """The present row of a ward, a patient or (with neither) the site. It is unsaved if nothing is set."""
     level = Threshold.Level.PATIENT if patient else Threshold.Level.WARD if ward else Threshold.Level.SITE
     owner = {"level": level, "ward": ward, "patient": patient}
-    return Threshold.objects.filter(**owner).first() or Threshold(**owner)
+    return Threshold.objects.current().filter(**owner).first() or Threshold(**owner)
 
 
 def patients_under(threshold: Threshold) -> QuerySet[Patient]:
@@ -70,33 +93,38 @@ def patients_under(threshold: Threshold) -> QuerySet[Patient]:
     return patients.filter(ward=threshold.ward_id) if threshold.ward_id else patients
 
 
-def inherited_by(threshold: Threshold) -> Limits:
-    """What an empty value of this row stands for."""
-    if threshold.level == Threshold.Level.SITE:
-        return Limits()
-    levels = Levels(Threshold.objects.filter(patient=None))
-    return levels.stacked(threshold.patient.ward_id if threshold.patient else None)
+def inherited_by(threshold: Threshold) -> list[Values]:
+    """The levels above this row."""
+    levels, patient = Levels(Threshold.objects.current().filter(patient=None)), threshold.patient
+    if patient:
+        return levels.above(patient, patient.ward_id, timezone.now())
+    return [levels.own()] if threshold.ward else []
+
+
+def what_gives_way(patient: Patient, ward_id: int | None) -> str:
+    """In words, any inherited value that cannot apply to the patient on that ward."""
+    levels, now = Levels(_rows_above(patient, [ward_id]).current()), timezone.now()
+    asked = Limits().overridden(*levels.above(patient, ward_id, now), levels.own(None, patient.pk))
+    if (clash := asked.clash()) is None:
+        return ""
+    applied = levels.of(patient, ward_id, now)
+    values = " and ".join(str(getattr(applied, name) or "none") for name in clash.names)
+    return f"Two of this patient’s limits clash on that ward. {clash.why} They are {values} instead."
 
 
 def contradiction(draft: Threshold) -> str | None:
     """Why this row cannot be saved: it contradicts itself, what it inherits, or what inherits from it."""
-    if problem := inherited_by(draft).overridden(draft.values).contradiction():
-        return problem
-    rows = list(Threshold.objects.select_related("ward", "patient"))
-    levels = Levels(rows, draft)
+    if clash := combined(*inherited_by(draft)).overridden(draft.values).clash():
+        return clash.why
+    rows = list(Threshold.objects.current().select_related("ward", "patient"))
+    levels, now = Levels(rows, draft), timezone.now()
     for row in rows:
         if row.ward and draft.level == Threshold.Level.SITE:
-            owner, limits = row.ward.name, levels.stacked(row.ward_id)
-        elif row.patient and _covers(draft, row.patient):
-            owner, limits = row.patient.name, levels.stacked(row.patient.ward_id, row.patient_id)
+            owner, above = row.ward.name, [levels.own()]
+        elif row.patient and not draft.patient and draft.ward_id in (None, row.patient.ward_id):
+            owner, above = row.patient.name, levels.above(row.patient, row.patient.ward_id, now)
         else:
             continue
-        if problem := limits.contradiction():
-            return f"This contradicts the values set for {owner}. {problem}"
+        if clash := Limits().overridden(*above, row.values).clash():
+            return f"This contradicts the values set for {owner}. {clash.why}"
     return None
-
-
-def _covers(draft: Threshold, patient: Patient) -> bool:
-    if draft.level == Threshold.Level.WARD:
-        return patient.ward_id == draft.ward_id
-    return draft.level == Threshold.Level.SITE

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from monitor.alerts.views import channels, responding, statistics, thresholds
+from monitor.alerts.views import responding, statistics, thresholds
 
 app_name = "alerts"
 
@@ -11,14 +11,11 @@ urlpatterns = [
     path("alerts/<int:pk>/acknowledge/", responding.acknowledge, name="acknowledge"),
     path("alerts/<int:pk>/snooze/", responding.snooze, name="snooze"),
     path("alerts/<int:pk>/resolve/", responding.resolve, name="resolve"),
+    path("patients/<int:pk>/resolve-past/", responding.resolve_past, name="resolve_past"),
+    path("thresholds/previews/<int:pk>/", thresholds.progress, name="preview"),
     path("thresholds/", thresholds.overview, name="thresholds"),
     path("thresholds/site/", thresholds.for_site, name="site_thresholds"),
     path("thresholds/wards/<int:pk>/", thresholds.for_ward, name="ward_thresholds"),
     path("thresholds/patients/<int:pk>/", thresholds.for_patient, name="patient_thresholds"),
-    path("notifications/", channels.overview, name="channels"),
-    path("notifications/add/", channels.edit, name="add_channel"),
-    path("notifications/<int:pk>/", channels.edit, name="edit_channel"),
-    path("notifications/<int:pk>/test/", channels.send_test, name="test_channel"),
-    path("notifications/<int:pk>/remove/", channels.remove, name="remove_channel"),
     path("statistics/", statistics.statistics, name="statistics"),
 ]

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from django.db.models import Count, F, Min, Q
 
-from monitor.alerts.evidence import duration
 from monitor.alerts.models import Alert, AlertEvent
-from monitor.alerts.rules.kinds import Kind
-from monitor.patients.models import Patient, Ward
+from monitor.alerts.rules.catalogue import Kind
+from monitor.patients.durations import duration
+from monitor.patients.models import Stay, Ward
 
 DAY = timedelta(days=1)
 
@@ -32,7 +32,7 @@ class Raised(NamedTuple):
 class Figures:
     label: str
     alerts: Sequence[Raised]
-    patient_days: float | None = None
+    patient_days: float
 
     @property
     def per_patient_day(self) -> float | None:
@@ -69,14 +69,15 @@ class Workload:
 
 def workload(since: datetime, until: datetime) -> Workload:
     alerts, days = _raised(since, until), _patient_days(since, until)
+    all_days = sum(days.values())
     by_kind, by_ward = defaultdict(list), defaultdict(list)
     for alert in alerts:
         by_kind[alert.kind].append(alert)
         by_ward[alert.ward_id].append(alert)
     return Workload(
-        Figures("All alerts", alerts, days),
-        [Figures(kind.label, by_kind[kind], days) for kind in Kind],
-        [Figures(ward.name, by_ward[ward.pk]) for ward in Ward.objects.all()],
+        Figures("All alerts", alerts, all_days),
+        [Figures(kind.label, by_kind[kind], all_days) for kind in Kind],
+        [Figures(ward.name, by_ward[ward.pk], days[ward.pk]) for ward in Ward.objects.all()],
     )
 
 
@@ -98,9 +99,10 @@ def _raised(since: datetime, until: datetime) -> list[Raised]:
     ]
 
 
-def _patient_days(since: datetime, until: datetime) -> float:
-    present = Patient.objects.filter(
-        Q(discharged_at=None) | Q(discharged_at__gt=since), admitted_at__lt=until
-    )
-    stays = present.values_list("admitted_at", "discharged_at")
-    return sum((min(left or until, until) - max(came, since)) / DAY for came, left in stays)
+def _patient_days(since: datetime, until: datetime) -> defaultdict[int | None, float]:
+    """By ward."""
+    days: defaultdict[int | None, float] = defaultdict(float)
+    stays = Stay.objects.filter(Q(until=None) | Q(until__gt=since), since__lt=until)
+    for ward_id, came, left in stays.values_list("ward", "since", "until"):
+        days[ward_id] += (min(left or until, until) - max(came, since)) / DAY
+    return days

@@ -1,5 +1,6 @@
-from datetime import timedelta
-from itertools import compress
+from collections.abc import Iterator
+from datetime import UTC, datetime, time, timedelta
+from itertools import compress, count
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -7,8 +8,8 @@ from django.db import models
 from django.utils import timezone
 
 from monitor.accounts.encryption import EncryptedTextField
-from monitor.alerts.models import Channel
-from monitor.alerts.rules.kinds import Severity
+from monitor.alerts.rules.symptoms import WARNINGS
+from monitor.notifications.models import Channel
 from monitor.patients.models import Patient
 from monitor.vitals.models import Observation
 
@@ -25,15 +26,6 @@ class CheckIn(models.Model):
         NO = "no", "No more than usual"
         MORE = "more", "More than usual"
         SEVERE = "severe", "So much that it is hard to speak"
-
-    # The answers that call for a nurse, the gravest first.
-    WARNINGS = {
-        "Chest pain": Severity.CRITICAL,
-        "Too breathless to speak": Severity.CRITICAL,
-        "Confused or drowsy": Severity.CRITICAL,
-        "More breathless": Severity.URGENT,
-        "Feels worse": Severity.URGENT,
-    }
 
     patient = models.ForeignKey(Patient, models.CASCADE, related_name="check_ins", db_index=False)
     time = models.DateTimeField(default=timezone.now)
@@ -61,7 +53,7 @@ class CheckIn(models.Model):
             self.breathless == self.Breathless.MORE,
             self.feeling == self.Feeling.WORSE,
         )
-        return list(compress(self.WARNINGS, given))
+        return list(compress(WARNINGS, given))
 
 
 class Schedule(models.Model):
@@ -78,10 +70,11 @@ class Schedule(models.Model):
     remind_to = EncryptedTextField(blank=True)
     reminder_error = models.CharField(max_length=200, blank=True)
 
-    # Of the check-in that is awaited. `remind_at` is null once its reminder has gone.
+    # The first time that no check-in has met.
     due_at = models.DateTimeField()
     remind_at = models.DateTimeField(null=True, db_index=True)
-    missed_at = models.DateTimeField(db_index=True)
+    # When `times` were set. They do not apply before it.
+    changed_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return f"Check-in times of patient {self.pk}"
@@ -96,13 +89,31 @@ class Schedule(models.Model):
         account = self.patient.user if self.remind_by == Channel.Kind.EMAIL else None
         return self.remind_to or (account.email if account else "")
 
+    def moments(self, near: datetime) -> Iterator[datetime]:
+        """Each of the times, from the day before `near` on."""
+        zone = self.patient.zone
+        for days in count(-1):
+            day = near.astimezone(zone).date() + timedelta(days)
+            for text in self.times:
+                yield datetime.combine(day, time.fromisoformat(text), zone).astimezone(UTC)
+
+    def next_after(self, moment: datetime) -> datetime:
+        return next(one for one in self.moments(moment) if one > moment)
+
+    def awaited(self, now: datetime) -> list[datetime]:
+        """The times that no check-in has met, up to the first that is not yet late."""
+        times = [self.due_at]
+        while times[-1] + self.grace <= now:
+            times.append(self.next_after(max(times[-1], self.changed_at)))
+        return times
+
+    def note_reminder(self, error: str) -> None:
+        Schedule.objects.filter(pk=self.pk).update(reminder_error=error)
+
 
 class NoteQuerySet(models.QuerySet["Note"]):
-    def standing(self) -> "NoteQuerySet":
+    def not_struck(self) -> "NoteQuerySet":
         return self.filter(struck_at=None)
-
-    def answered_calls(self) -> "NoteQuerySet":
-        return self.exclude(outcome__in=["", *Note.UNANSWERED])
 
 
 class Note(models.Model):

@@ -1,36 +1,45 @@
 """Writing and striking out notes and calls."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-from django.db import transaction
 from django.db.models import OuterRef, Subquery
 from django.utils import timezone
 
+from monitor.alerts import answers
 from monitor.care.models import Note
 from monitor.patients import audit
 from monitor.patients.models import Patient, User
+from monitor.patients.signals import facts_changed
+from monitor.uploads.jobs import locked
 
 
-@transaction.atomic
-def write(patient: Patient, user: User, text: str, outcome: str = "") -> Note:
-    note = Note.objects.create(patient=patient, author=user, text=text, outcome=outcome)
-    audit.record(user, "recorded a call" if outcome else "wrote a note", patient, str(note))
+def write(
+    patient: Patient, user: User, text: str, outcome: str = "", shown: Mapping[int, int] | None = None
+) -> Note:
+    """With an `outcome` it is a call, about the alerts that were `shown` by id and version, or else all."""
+    with locked(patient.pk):
+        note = Note.objects.create(patient=patient, author=user, text=text, outcome=outcome)
+        audit.record(user, "recorded a call" if outcome else "wrote a note", patient, str(note))
+        if outcome:
+            answers.record_call(note, user, shown)
     return note
 
 
-@transaction.atomic
 def strike(note: Note, user: User, reason: str) -> bool:
     """False if somebody already has, whose name and reason then stay."""
-    standing = Note.objects.standing().filter(pk=note.pk)
-    struck = bool(standing.update(struck_at=timezone.now(), struck_by=user, struck_reason=reason))
-    if struck:
-        audit.record(user, "struck out a note", note.patient, str(note))
+    with locked(note.patient_id):
+        row = Note.objects.not_struck().filter(pk=note.pk)
+        struck = bool(row.update(struck_at=timezone.now(), struck_by=user, struck_reason=reason))
+        note.refresh_from_db()
+        if struck:
+            audit.record(user, "struck out a note", note.patient, str(note))
+            facts_changed.send(Note, patient_id=note.patient_id)
     return struck
 
 
 def latest_of(patients: Iterable[Patient]) -> dict[int, list[Note]]:
     """By patient id, the latest note and the latest call, newest first: neither may hide the other."""
-    theirs = Note.objects.standing().filter(patient=OuterRef("pk")).values("pk")
+    theirs = Note.objects.not_struck().filter(patient=OuterRef("pk")).values("pk")
     each = Patient.objects.filter(pk__in=[patient.pk for patient in patients])
     pairs = each.values_list(
         Subquery(theirs.filter(outcome="")[:1]), Subquery(theirs.exclude(outcome="")[:1])

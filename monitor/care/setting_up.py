@@ -5,8 +5,8 @@ from typing import NamedTuple
 from django.db.models import Q
 from django.urls import reverse
 
-from monitor.alerts.models import Channel, Delivery
-from monitor.alerts.rules.kinds import Severity
+from monitor.alerts.rules.catalogue import Severity
+from monitor.notifications.models import Channel, Delivery
 from monitor.patients.access import active_nurses
 from monitor.patients.models import Patient, Ward
 
@@ -48,7 +48,7 @@ def steps() -> list[Step]:
         Step(
             "Add a channel and send it a test",
             "Without one, an alert shows only on an open page.",
-            reverse("alerts:channels"),
+            reverse("notifications:channels"),
             proven.exists(),
         ),
         Step(

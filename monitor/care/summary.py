@@ -2,24 +2,26 @@
 
 from collections import Counter
 from datetime import datetime
+from itertools import groupby
 from typing import NamedTuple
 
-from django.db.models import Max, Min, Sum
+from django.db.models import Max, Min, Q, Sum
 
-from monitor.alerts.models import Alert
-from monitor.alerts.receivers import DISCHARGED
-from monitor.alerts.rules.kinds import Severity
+from monitor.alerts.models import Alert, AlertEvent
+from monitor.alerts.reconcile import DISCHARGED
+from monitor.alerts.rules.catalogue import Severity
 from monitor.care.models import CheckIn, Note
-from monitor.patients.models import Patient
+from monitor.patients.models import Patient, Stay
 from monitor.uploads.models import Reading
-from monitor.vitals.assessment import Assessment, assessment_at
+from monitor.vitals.assessment import Assessment
+from monitor.vitals.loading import assessment_at
 from monitor.vitals.models import ChartedScore
 
 MOST_LISTED = 20
 
 
 class Summary(NamedTuple):
-    """It covers the latest stay, up to `until`.
+    """It covers one admission, across its wards.
 
     Attributes:
         outstanding: The alerts that nobody had resolved by then.
@@ -27,7 +29,9 @@ class Summary(NamedTuple):
         rates: The count, lowest and highest of the watch's trusted minutes.
     """
 
+    since: datetime
     until: datetime
+    is_over: bool
     place: str
     assessment: Assessment
     last: ChartedScore | None
@@ -43,22 +47,36 @@ class Summary(NamedTuple):
     note_count: int
 
 
-def summary_of(patient: Patient, now: datetime) -> Summary:
-    until = patient.discharged_at or now
-    stay = (patient.admitted_at, until)
-    alerts = list(patient.alerts.filter(raised_at__range=stay, withdrawn=False).order_by("-started_at"))
-    outstanding = [
-        one for one in alerts if not one.resolved_at or (one.note, one.resolved_by_id) == (DISCHARGED, None)
-    ]
+def admissions_of(patient: Patient) -> list[list[Stay]]:
+    """The stays of each admission, oldest first."""
+    stays = patient.stays.select_related("ward")
+    return [list(own) for _, own in groupby(stays, lambda stay: stay.admitted_at)]
+
+
+def summary_of(patient: Patient, stays: list[Stay], now: datetime) -> Summary:
+    """`stays` are those of one admission."""
+    since, left_at = (
+        (stays[0].admitted_at, stays[-1].until) if stays else (patient.admitted_at, patient.discharged_at)
+    )
+    stay = since, until = since, left_at or now
+    events = AlertEvent.objects.filter(alert__patient=patient, time__range=stay)
+    # An alert that was closed by a discharge comes back with a readmission, and so belongs to both.
+    asked = events.filter(action__in=[AlertEvent.Action.RAISED, AlertEvent.Action.REOPENED]).values("alert")
+    own = patient.alerts.filter(Q(raised_at__range=stay) | Q(pk__in=asked), withdrawn=False)
+    alerts = list(own.order_by("-started_at"))
+    closed = set(events.filter(note=DISCHARGED, user=None).values_list("alert", flat=True))
+    outstanding = [one for one in alerts if (one.pk in closed if left_at else not one.resolved_at)]
     check_ins = list(patient.check_ins.filter(time__range=stay))
-    notes = patient.notes.standing().filter(time__range=stay).select_related("author")
+    notes = patient.notes.not_struck().filter(time__range=stay).select_related("author")
     scores = list(patient.charted_scores.filter(time__range=stay).order_by("-time", "-pk"))
     hours = patient.summaries.filter(
         source=Reading.Source.PPG, hour__range=(stay[0].replace(minute=0, second=0, microsecond=0), until)
     )
     return Summary(
+        since=since,
         until=until,
-        place=_place(patient),
+        is_over=left_at is not None,
+        place=", then ".join(one.ward.name for one in stays if one.ward),
         assessment=assessment_at(patient, until),
         last=next(iter(scores), None),
         highest=max(scores, key=lambda one: one.score.lower_bound, default=None),
@@ -74,11 +92,3 @@ def summary_of(patient: Patient, now: datetime) -> Summary:
         notes=list(notes[:MOST_LISTED]),
         note_count=notes.count(),
     )
-
-
-def _place(patient: Patient) -> str:
-    """Once they have left, only the audit trail knows where they were."""
-    if patient.ward:
-        return patient.ward.name
-    left = patient.audit_events.filter(action="discharged patient").first()
-    return left.detail.removeprefix("From ").removesuffix(", no bed") if left else ""

@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 
 from monitor.patients.models import Patient
 from monitor.uploads.models import WatchSession
-from monitor.vitals.assessment import Assessment, assess
+from monitor.vitals.assessment import Assessment
+from monitor.vitals.loading import assessment_at
 
 DAY = timedelta(hours=24)
 
@@ -28,5 +29,5 @@ def late_uploads(patients: Iterable[Patient], now: datetime) -> dict[int, WatchS
 
 def as_it_stood(patient: Patient, since: datetime, until: datetime) -> Assessment | None:
     """What the NEWS2 panel would have said at the end of a past span, if the span has a usable rate."""
-    then = assess([patient], until).get(patient.pk)
-    return then if then and then.current and then.current.time >= since else None
+    then = assessment_at(patient, until)
+    return then if then.current and then.current.time >= since else None

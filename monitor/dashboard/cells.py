@@ -7,8 +7,8 @@ escaped unless it says so: only numbers and fixed words may go in, never a name,
 from django.utils.html import escape
 from django.utils.safestring import SafeString
 
-from monitor.alerts.reasons import reasons
-from monitor.alerts.triage import Standing
+from monitor.alerts.board import Row
+from monitor.alerts.rules.status import Status
 from monitor.dashboard import wording
 from monitor.dashboard.sparkline import Sparkline
 from monitor.vitals.latest import THIN
@@ -20,10 +20,10 @@ _NEWS2_BANDS = (
 )
 
 
-def why(standing: Standing) -> SafeString:
-    found = reasons(standing)
+def why(status: Status) -> SafeString:
+    found = status.reasons
     signs = " ".join(
-        f'<b class="sign sign-{wording.tone(one.weight)}">{escape(one.text)}</b>'
+        f'<b class="sign sign-{wording.tone(one.weight)}">{escape(status.worded(one))}</b>'
         for one in found
         if one.weight
     )
@@ -31,19 +31,19 @@ def why(standing: Standing) -> SafeString:
     return SafeString(f'<div class="why">{signs} {remarks}</div>' if found else "")
 
 
-def rate(standing: Standing) -> SafeString:
-    assessment, current = standing.assessment, standing.assessment.current
-    if alert := standing.suspected:
-        about, age = alert.evidence.get("lately"), wording.ago(alert.last_seen_at, assessment.now)
-        return _rate(f"~{about}" if about else "?", alert.tone, "Weak signal" if about else "Pauses", age)
+def rate(status: Status) -> SafeString:
+    assessment, current = status.assessment, status.assessment.current
+    if finding := status.suspected:
+        about, age = finding.lately, wording.ago(finding.last_seen, assessment.now)
+        return _rate(f"~{about}" if about else "?", finding.tone, "Weak signal" if about else "Pauses", age)
     if current is None:
         return _rate("–", "unknown", "No trusted rate", "")
     age, score, beyond = (
         wording.ago(current.time, assessment.now),
         assessment.rr.score,
-        standing.beyond_limits,
+        status.beyond_limits,
     )
-    if standing.stale:
+    if status.stale:
         return _rate(current.rr, "unknown", "Old, past a limit" if beyond else "Old", age)
     if score:
         return _rate(current.rr, wording.tone(score), f"Sub-score {score}", age)
@@ -54,9 +54,9 @@ def rate(standing: Standing) -> SafeString:
     return _rate(current.rr, "plain", "", age)
 
 
-def trust(standing: Standing) -> SafeString:
-    current, rate = standing.assessment.current, standing.assessment.rr
-    if standing.suspected:
+def trust(status: Status) -> SafeString:
+    current, rate = status.assessment.current, status.assessment.rr
+    if status.suspected:
         return SafeString('<b>Doubtful</b><span class="detail">Count by hand</span>')
     if current and current.origin.is_person:
         beside = "".join(
@@ -66,7 +66,7 @@ def trust(standing: Standing) -> SafeString:
         )
         who = "Counted by hand" if current.origin == Origin.HAND else current.origin.label
         return SafeString(who + beside)
-    if standing.unreadable:
+    if status.unreadable:
         return SafeString('<b>Doubtful</b><span class="detail">Watch unreadable</span>')
     if current is None:
         return SafeString('<span class="muted">No data</span>')
@@ -75,12 +75,12 @@ def trust(standing: Standing) -> SafeString:
     if rate.caveat not in ("", THIN):
         return SafeString('<b>Unconfirmed</b><span class="detail">Check by hand</span>')
     word = wording.confidence(current.confidence)
-    word = f"Was {word.lower()}" if standing.stale else word
+    word = f"Was {word.lower()}" if status.stale else word
     return SafeString(f'{word}<span class="detail">{wording.percent(current.confidence)}</span>')
 
 
-def score(standing: Standing) -> SafeString:
-    assessment = standing.assessment
+def score(status: Status) -> SafeString:
+    assessment = status.assessment
     if assessment.not_applicable:
         return SafeString('<span class="muted">Not applicable</span>')
     if (total := assessment.total) is not None:
@@ -89,30 +89,31 @@ def score(standing: Standing) -> SafeString:
         badge = _badge(f"{assessment.lower_bound}+ · incomplete", assessment.concern)
     else:
         badge = _badge(f"Incomplete ({assessment.known} of 7)", None)
-    if total is not None and standing.suspected:
+    if total is not None and status.suspected:
         badge = SafeString(f'{badge} <span class="detail">Leaves out newer, doubtful minutes</span>')
     if assessment.is_self_reported:
         badge = SafeString(f'{badge} <span class="detail">With the patient’s own values</span>')
-    if (charted := assessment.charted) and (total is None or standing.earlier_total > total):
+    if (charted := assessment.charted) and (total is None or status.earlier_total > total):
         age = wording.ago(charted.time, assessment.now)
         return SafeString(f'{badge} <span class="detail">Was {charted.score.total}, {age}</span>')
     return badge
 
 
-def due(standing: Standing, name_zone: bool = False) -> SafeString:
-    if standing.due_at is None:
+def due(row: Row, name_zone: bool = False) -> SafeString:
+    status = row.status
+    if status.due_at is None:
         return SafeString("Use their own chart")
-    if standing.due:
+    if status.due:
         return SafeString("<b>Obs due now</b>")
-    local = standing.due_at.astimezone(wording.ward_zone(standing.patient))
+    local = status.due_at.astimezone(wording.ward_zone(row.patient))
     return SafeString(f"Next obs by {local:%H:%M}" + (f" {local:%Z}" if name_zone else ""))
 
 
-def sparkline(line: Sparkline | None, standing: Standing) -> SafeString:
+def sparkline(line: Sparkline | None, status: Status) -> SafeString:
     """The band is 12 to 20, and the dotted lines are where 25 and 8 begin. Both are NEWS2's."""
     if line is None:
         return SafeString('<span class="sparkline-none">Nothing usable in 24 h</span>')
-    bands = "" if standing.assessment.not_applicable else _NEWS2_BANDS
+    bands = "" if status.assessment.not_applicable else _NEWS2_BANDS
     return SafeString(
         '<svg class="sparkline" viewBox="0 0 150 40" role="img" '
         f'aria-label="Last 24 hours: {line.lowest} to {line.highest} per minute">'

@@ -29,7 +29,8 @@ observations.csv  What nurses (origin = hand), you or a device measured. A row w
 check-ins.csv     Your answers at each check-in; check-in-times.csv has when they are due.
 notes.csv         What nurses wrote, and their calls to you.
 alerts.csv        Alerts raised for you; alert-events.csv has what was done about each.
-thresholds.csv    Alert limits set for you alone, if any.
+thresholds.csv    Alert limits set for you alone, if any, and when they held.
+stays.csv         The wards that had you, and when.
 access.csv        When your record was opened or changed, and in what role.
 uploads.csv       Your uploads. The files themselves are in uploads/, unless they have been removed.
                   Each hour that a device streamed is one too, as tables of its samples.
@@ -101,9 +102,12 @@ def _tables(patient: Patient) -> dict[str, Table]:
             patient.alerts.order_by("pk"), "id kind state started_at ended_at peak retrospective note"
         ),
         "alert-events": _table(
-            AlertEvent.objects.filter(alert__patient=patient), "alert_id time action note"
+            AlertEvent.objects.filter(alert__patient=patient), "alert_id time action note until"
         ),
-        "thresholds": _table(Threshold.objects.filter(patient=patient), " ".join(LIMIT_NAMES)),
+        "thresholds": _table(
+            Threshold.objects.filter(patient=patient), " ".join([*LIMIT_NAMES, "since until"])
+        ),
+        "stays": _table(patient.stays.all(), "ward__name since until"),
         "access": _table(patient.audit_events.order_by("at"), "at action user__role"),
         "devices": _table(patient.devices.order_by("pk"), "id name added_at revoked_at heard_at"),
         "uploads": _table(

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 from django.utils.functional import cached_property
 
+from monitor.alerts.board import Row
 from monitor.alerts.models import Alert
-from monitor.alerts.triage import Standing, State
+from monitor.alerts.rules.status import Level
 from monitor.patients.access import patients_for, wards_for
 from monitor.patients.models import Patient, User, Ward
 from monitor.patients.search import by_name_or_number
@@ -17,16 +18,16 @@ MOST_ON_A_PAGE, CHOSEN_OF_A_CROWD = 500, 100
 
 class Group(NamedTuple):
     label: str
-    holds: Callable[[Standing], bool]
+    holds: Callable[[Row], bool]
 
 
 GROUPS = {
-    "all": Group("All", lambda standing: True),
-    "urgent": Group("Urgent", lambda standing: standing.state == State.URGENT),
-    "review": Group("Review", lambda standing: standing.state == State.REVIEW),
-    "stale": Group("No recent rate", lambda standing: standing.stale and not standing.suspected),
-    "alerts": Group("To acknowledge", lambda standing: bool(standing.unacknowledged)),
-    "due": Group("Obs due", lambda standing: standing.due),
+    "all": Group("All", lambda row: True),
+    "urgent": Group("Urgent", lambda row: row.status.is_urgent),
+    "review": Group("Review", lambda row: row.status.level == Level.REVIEW),
+    "stale": Group("No recent rate", lambda row: row.status.stale and not row.status.suspected),
+    "alerts": Group("To acknowledge", lambda row: bool(row.unacknowledged)),
+    "due": Group("Obs due", lambda row: row.status.due),
 }
 
 

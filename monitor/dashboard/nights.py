@@ -4,8 +4,8 @@ import math
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from monitor.alerts.review.nights import past_limit
 from monitor.alerts.rules.limits import Limits
+from monitor.alerts.rules.nights import past_limit
 from monitor.patients.models import Patient
 from monitor.vitals.nights import Night, nights_of
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 from monitor.patients.models import Patient
 from monitor.vitals import signs
-from monitor.vitals.assessment import assessment_at
+from monitor.vitals.assessment import Assessment
+from monitor.vitals.loading import assessments_at
 from monitor.vitals.models import Observation
 from monitor.vitals.precedence import Origin
 from rrcore import news2
@@ -94,7 +95,7 @@ _SCORES = {title: {label: band.score for label, band in bands.items()} for title
 
 
 def chart(patient: Patient, before: datetime | None) -> Chart:
-    entries = patient.observations.standing()
+    entries = patient.observations.not_struck()
     entries = entries.filter(taken_at__lt=before) if before else entries
     by_people = entries.exclude(origin=Origin.DEVICE)[: 2 * COLUMNS]
     by_devices = list(entries.filter(origin=Origin.DEVICE)[:MOST_FOLDED])
@@ -104,7 +105,7 @@ def chart(patient: Patient, before: datetime | None) -> Chart:
     shown = _grouped(
         *([one for one in some if edge and one.taken_at >= edge] for some in (by_people, by_devices))
     )
-    columns = [_column(patient, group) for group in shown]
+    columns = list(map(_column, shown, assessments_at(patient, [group[0] for group in shown])))
     used = {title for column in columns for title, _ in column.marks}
     titles = list(_TITLES.values())
     scales = [title for title in (_TITLES["spo2"], _SCALE_2) if title in used]
@@ -126,9 +127,9 @@ def _grouped(by_people: Iterable[Observation], by_devices: list[Observation]) ->
     return sorted(groups, key=lambda group: (group[0].taken_at, group[0].pk))
 
 
-def _column(patient: Patient, entries: list[Observation]) -> Column:
+def _column(entries: list[Observation], then: Assessment) -> Column:
     entry, marks = entries[0], defaultdict(list)
-    origin, then = Origin(entry.origin), assessment_at(patient, entry)
+    origin = Origin(entry.origin)
     oxygen = next((value.value for value in then.values if value.name == "oxygen"), None)
     scores = []
     for name, source in _extremes(entries):

@@ -1,40 +1,32 @@
-"""Tells cheaply that a board would come out just as it did, so that most polls need not draw it.
+"""Tells cheaply that a board would come out as it did, so that most polls need not draw it.
 
-A board is a function of stored rows and of the minute, because it is drawn as of that minute's end. Its tag
-is a hash of both. Whatever else a board comes to read must be added to `_tag`; a test checks the tables.
+Whatever changes a patient's status or alerts goes through a review, so the review's revision stands for them.
+The tag also holds the minute, so that no age on the board is more than a minute out.
 """
 
 import hashlib
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import wraps
 from typing import Any
 
-from django.db.models import Model, OuterRef, Q, QuerySet, Subquery
 from django.http import HttpResponse, HttpResponseNotModified
 from django.utils import timezone
 
-from monitor.alerts.models import Alert, Threshold
+from monitor.alerts.board import GRACE
 from monitor.dashboard.filters import WardChoice
 from monitor.live import status
-from monitor.live.models import Device
 from monitor.patients.access import SignedInRequest
 from monitor.patients.audit import is_background
-from monitor.patients.compiled import compiled
-from monitor.patients.models import Patient, Ward
-from monitor.uploads import heartbeat
-from monitor.uploads.models import Heartbeat, Reading, WatchSession
+from monitor.patients.models import Patient
+from monitor.uploads.heartbeat import worker_alive
+from monitor.vitals.precedence import minute_of
 
 # With more, something has always changed.
 MOST_WARDS = 20
+_SHOWN = ("pk", "name", "mrn", "phone", "named_nurse", "bed__label", "review__revision")
 
 BoardView = Callable[[SignedInRequest, WardChoice, datetime], HttpResponse]
-Rows = QuerySet[Any, tuple[Any, ...]]
-
-
-def end_of_minute(now: datetime) -> datetime:
-    """What grows old or falls due does so on the board up to a minute early, and never late."""
-    return now.replace(second=59, microsecond=999_999)
 
 
 def unless_unchanged(view: BoardView) -> Callable[[SignedInRequest], HttpResponse]:
@@ -44,12 +36,12 @@ def unless_unchanged(view: BoardView) -> Callable[[SignedInRequest], HttpRespons
     def polled(request: SignedInRequest) -> HttpResponse:
         now, wards = timezone.now(), WardChoice(request.user, request.GET)
         if not (request.headers.get("HX-Request") and 0 < len(wards.shown) <= MOST_WARDS):
-            return view(request, wards, end_of_minute(now))
+            return view(request, wards, now)
         # Taken first, so that a change during the drawing shows at the next poll.
         tag = _tag(request, wards, now)
         # A proxy may have added to it.
         is_known = is_background(request) and tag in request.headers.get("If-None-Match", "")
-        response = HttpResponseNotModified() if is_known else view(request, wards, end_of_minute(now))
+        response = HttpResponseNotModified() if is_known else view(request, wards, now)
         response["ETag"] = f'"{tag}"'
         return response
 
@@ -57,55 +49,22 @@ def unless_unchanged(view: BoardView) -> Callable[[SignedInRequest], HttpRespons
 
 
 def _tag(request: SignedInRequest, wards: WardChoice, now: datetime) -> str:
-    shown, ids = end_of_minute(now), [ward.pk for ward in wards.shown]
-    seen: list[Any] = [request.user.pk, request.user.role, request.get_full_path(), shown]
-    seen += [[getattr(ward, name) for name in _columns(Ward)] for ward in wards.shown]
-    seen += [_patients(shown, *ids), _thresholds(*ids), _alerts(*ids)]
-    seen += [_uploads(shown - timedelta(days=1), *ids), _worker(now - heartbeat.SILENCE)]
+    ids = [ward.pk for ward in wards.shown]
+    seen: list[Any] = [
+        request.user.pk,
+        request.user.role,
+        request.get_full_path(),
+        minute_of(now),
+        worker_alive(now),
+    ]
+    seen += [(ward.pk, ward.name, ward.timezone) for ward in wards.shown]
+    for *shown, due_at in (
+        Patient.objects.filter(ward__in=ids).order_by("pk").values_list(*_SHOWN, "review__due_at")
+    ):
+        seen.append((shown, due_at and due_at + GRACE <= now))
     # A device's row changes with every batch, and its state within the minute.
-    for pk, found in sorted(status.best_of(_devices(*ids), now).items()):
-        seen.append((pk, found._replace(signal_at=shown) if found.state == status.State.LIVE else found))
+    for pk, found in sorted(status.best_of(status.streaming().filter(patient__ward__in=ids), now).items()):
+        seen.append(
+            (pk, found._replace(signal_at=minute_of(now)) if found.state == status.State.LIVE else found)
+        )
     return hashlib.sha256(repr(seen).encode()).hexdigest()[:32]
-
-
-@compiled
-def _patients(shown: datetime, *wards: int) -> Rows:
-    """The revision stands for all readings and observations, and for what is derived from them."""
-    newest = Reading.objects.filter(patient=OuterRef("pk"), time__lte=shown).order_by("-time").values("pk")
-    columns = [*_columns(Patient), *_columns(Threshold, "threshold__"), "bed__label", "revision__token"]
-    return Patient.objects.filter(ward__in=wards).order_by("pk").values_list(*columns, Subquery(newest[:1]))
-
-
-@compiled
-def _thresholds(*wards: int) -> Rows:
-    shared = Threshold.objects.filter(Q(level=Threshold.Level.SITE) | Q(ward__in=wards))
-    return shared.order_by("pk").values_list(*_columns(Threshold))
-
-
-@compiled
-def _alerts(*wards: int) -> Rows:
-    unresolved = Alert.objects.unresolved().filter(patient__ward__in=wards)
-    return unresolved.order_by("patient", "pk").values_list(*_columns(Alert))
-
-
-@compiled
-def _uploads(since: datetime, *wards: int) -> Rows:
-    """Those that a board mentions: refused, waiting for an answer, or of old data."""
-    uploads = WatchSession.objects.filter(patient__ward__in=wards, created_at__gt=since).filter(
-        Q(status=WatchSession.Status.FAILED) | Q(question__has_key="option") | Q(ended_at__lt=since)
-    )
-    return uploads.order_by("patient", "pk").values_list("pk", "status", "question", "withdrawn_at")
-
-
-@compiled
-def _worker(since: datetime) -> Rows:
-    return Heartbeat.objects.filter(seen_at__gte=since).values_list("pk")
-
-
-@compiled
-def _devices(*wards: int) -> QuerySet[Device]:
-    return status.streaming().filter(patient__ward__in=wards).order_by("patient", "pk")
-
-
-def _columns(model: type[Model], prefix: str = "") -> list[str]:
-    return [prefix + field.attname for field in model._meta.concrete_fields]

@@ -11,9 +11,10 @@ from django.utils import timezone
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from monitor.alerts.models import Alert, Delivery
+from monitor.alerts.models import Alert, Review
 from monitor.live import queue
 from monitor.live.status import LIVE_FOR, streaming
+from monitor.notifications.models import Delivery
 from monitor.operations import health
 from monitor.patients.models import Patient
 from monitor.uploads.models import Job, WatchSession
@@ -83,6 +84,15 @@ class SiteCollector(Collector):
         )
         yield _gauge(
             "oldest_alert_seconds", "Age of the oldest unacknowledged alert", _oldest_s(waiting, "opened_at")
+        )
+        overdue = Review.objects.filter(due_at__lte=timezone.now())
+        yield _gauge(
+            "oldest_review_seconds",
+            "How long a patient has waited for the timer",
+            _oldest_s(overdue, "due_at"),
+        )
+        yield _gauge(
+            "failed_reviews", "Patients whose last review failed", Review.objects.filter(failed=True).count()
         )
         yield _counted(
             "notifications", "Notifications", Delivery.objects.all(), "status", Delivery.Status.values

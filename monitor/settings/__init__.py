@@ -22,10 +22,10 @@ INSTALLED_APPS = [
     "monitor.patients",
     "monitor.accounts",
     "monitor.uploads",
-    # Receivers run in this order, and alerts read the summaries that vitals keeps.
     "monitor.vitals",
-    "monitor.alerts",
     "monitor.live",
+    "monitor.alerts",
+    "monitor.notifications",
     "monitor.care",
     "monitor.senders",
     "monitor.dashboard",

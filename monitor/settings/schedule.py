@@ -4,8 +4,8 @@
 CELERY_BEAT_SCHEDULE = {
     "sweep-uploads": {"task": "monitor.uploads.tasks.sweep", "schedule": 5.0, "options": {"expires": 300}},
     "sweep-streams": {"task": "monitor.live.tasks.sweep", "schedule": 5.0, "options": {"expires": 300}},
-    "watch-streams": {"task": "monitor.live.tasks.watch", "schedule": 30.0, "options": {"expires": 300}},
-    "tick-alerts": {"task": "monitor.alerts.tasks.tick", "schedule": 30.0, "options": {"expires": 300}},
+    "tick-alerts": {"task": "monitor.alerts.tasks.tick", "schedule": 5.0, "options": {"expires": 300}},
+    "tick-outbox": {"task": "monitor.notifications.tasks.tick", "schedule": 5.0, "options": {"expires": 300}},
     "tick-check-ins": {"task": "monitor.care.tasks.tick", "schedule": 30.0, "options": {"expires": 300}},
     "forget-expired-sign-ins": {"task": "monitor.accounts.tasks.forget_expired", "schedule": 3600.0},
 }
@@ -16,6 +16,7 @@ CELERY_TASK_QUEUES: dict[str, dict[str, str]] = {
 }
 CELERY_TASK_ROUTES = {
     "monitor.uploads.tasks.work": {"queue": "recordings"},
+    "monitor.alerts.tasks.replay": {"queue": "recordings"},
     "monitor.live.tasks.work": {"queue": "streams"},
 }
 

@@ -1,1 +1,1 @@
-"""The alert rules as plain functions, free of Django. The ward, the preview and the benchmark share them."""
+"""Plain functions from facts to findings, and from those to a status. None of them touches the database."""

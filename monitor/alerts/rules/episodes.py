@@ -1,225 +1,188 @@
-"""The episodes in a patient's respiratory rate. They depend on the samples alone, not on when they came."""
+"""Persistence and hysteresis: follows the rate against one limit, a sample at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import cache
-from statistics import fmean, median, median_low
-from typing import Any
+from statistics import median_low
 
-from monitor.alerts.rules.bounds import Bound, bounds
-from monitor.alerts.rules.inference import likely_beyond, repeated_pauses
-from monitor.alerts.rules.kinds import Kind, Severity
-from monitor.alerts.rules.limits import HIGH_MARGIN, Limits
-from monitor.alerts.rules.samples import Sample
-from monitor.alerts.rules.tracking import LAPSE, Stretch, Verdict, stretches
-from rrcore.news2 import round_rate
+from monitor.alerts.rules.catalogue import Severity
+from monitor.alerts.rules.findings import PAUSES, Mark, with_mark
+from monitor.alerts.rules.inference import Run, likely_beyond, repeated_pauses
+from monitor.alerts.rules.limits import Limits
+from monitor.alerts.rules.samples import MAX_GAP, Bound, Sample, Verdict
 
-RISE_MINUTES = 30
-# A patient who breathes fast and is never still for longer than this is more likely agitated than exercising.
-LONGEST_EXERCISE_MINUTES = 45
-# After a count by hand, the watch's doubts do not ask for another for this long.
-COUNT_HOLDS = timedelta(hours=1)
-# A device's own rate is the median of those in this long, as on the board.
-DEVICE_WINDOW = timedelta(minutes=10)
+# This many reliable minutes in a row, inside the limit by its margin, end an episode.
+RECOVERY_MINUTES = 10
+# With nothing reliable outside the margin for this long, a later breach is a new episode.
+LAPSE = timedelta(hours=2)
 # The worst rate on a weak signal is the worst median of this many minutes, since any one may be far out.
 WEAK_PEAK_MINUTES = 5
-
-Baseline = Callable[[datetime], float | None]
 
 
 @dataclass
 class Episode:
-    """`absorbed` holds the lesser episodes that this one makes needless."""
+    """Running tallies, so that an episode of a month is no larger than one of an hour.
 
-    kind: Kind
-    severity: Severity
-    breaches: list[Sample]
+    Attributes:
+        minutes: The reliable ones past the limit. `weak` and `paused` count the inferred ones.
+        rates: How many of all those had each rate.
+        at_rest: The peak of what would have been an episode without the minutes of exercise.
+    """
+
+    bound: Bound
+    start: datetime
+    breached_at: datetime
     last_seen: datetime
-    recovered: bool
-    evidence: dict[str, Any]
-    absorbed: list["Episode"] = field(default_factory=list)
+    severity: Severity = Severity.URGENT
+    peak: int | None = None
+    minutes: int = 0
+    summed_confidence: float = 0
+    weak: int = 0
+    paused: int = 0
+    exerting: int = 0
+    counts: int = 0
+    own_counts: int = 0
+    rates: dict[int, int] = field(default_factory=dict)
+    last_few: list[Sample] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    entry: int = 0
+    worse_entry: int = 0
+    at_rest: int | None = None
+    clear_minutes: int = 0
+    has_lasted: bool = False
 
     @property
-    def start(self) -> datetime:
-        return self.breaches[0].time
+    def recovered(self) -> bool:
+        return self.clear_minutes >= RECOVERY_MINUTES
 
-    def overlaps(self, since: datetime, until: datetime) -> bool:
-        return self.start <= until and since <= self.last_seen
+    @property
+    def samples(self) -> int:
+        return self.paused + sum(self.rates.values())
 
-    def explains(self, lesser: "Episode") -> bool:
-        """A warning about exercise does not cover what mostly happened at rest."""
-        if self.evidence.get("exertion") == "only" and not _is_mostly_exertion(lesser.breaches):
-            return False
-        return self.overlaps(lesser.start, lesser.last_seen)
+    @property
+    def is_mostly_exercise(self) -> bool:
+        return 2 * self.exerting > self.samples
 
-    def is_over(self, now: datetime) -> bool:
-        return self.recovered or now - self.last_seen > LAPSE
+    @property
+    def typical(self) -> int:
+        return median_low(rr for rr, times in self.rates.items() for _ in range(times))
 
-    def lasted_from(self, time: datetime, minutes: int) -> bool:
-        return sum(sample.end > time for sample in self.breaches) >= minutes
+    @property
+    def lately(self) -> int:
+        return median_low(sample.rr for sample in self.last_few)
 
+    def add(self, samples: list[Sample], bound: Bound) -> None:
+        self.bound, self.clear_minutes = bound, 0
+        for sample in samples:
+            self.start, self.breached_at = min(self.start, sample.time), max(self.breached_at, sample.time)
+            self.last_seen = max(self.last_seen, sample.end)
+            if sample.paused:
+                self.paused += 1
+                self.marks = with_mark(self.marks, Mark(PAUSES, 0, sample.time, -1, sample.source))
+                continue
+            self._tally(sample)
+            if sample.reliable:
+                self._note(sample.rr, sample)
+            if self.weak and (len(self.last_few) == WEAK_PEAK_MINUTES or sample is samples[-1]):
+                self._note_weak_rate()
 
-def find_episodes(
-    samples: Sequence[Sample], limits: Limits, baseline: Baseline | None = None
-) -> list[Episode]:
-    """The episodes of every kind, in order of their start. `samples` must be in order of time."""
-    # A patient's own count can begin an episode, but neither ends one nor holds one back.
-    samples = [one for one in samples if one.reassures or not one.by_hand or limits.is_past(one.rr)]
-    high, low = bounds(limits)
-    upwards = list(_beyond(Kind.RR_HIGH, high, samples, limits))
-    downwards = list(_beyond(Kind.RR_LOW, low, samples, limits))
-    rises = _not_absorbed(_rises(samples, limits, baseline), upwards) if baseline else []
-    doubts = []
-    for bound, greater in ((high, upwards), (low, downwards)):
-        reported = _not_absorbed(_reported(bound, samples), greater)
-        doubts += reported + _not_absorbed(_doubts(bound, samples, limits), greater + reported)
-    return sorted([*upwards, *downwards, *rises, *doubts], key=lambda episode: episode.start)
-
-
-def could_breach(sample: Sample, limits: Limits, baseline: Baseline) -> bool:
-    """False only if no episode can begin with this sample. Where all are so, a review is spared."""
-    if not (sample.from_device or sample.quantiles or sample.is_reliable(limits.min_confidence)):
-        return any(bound.is_beyond(sample) for bound in bounds(limits))
-    usual = baseline(sample.time)
-    return limits.is_past(sample.rr) or (usual is not None and sample.rr >= round_rate(usual) + limits.rise)
-
-
-def _judge(sample: Sample, bound: Bound, limits: Limits, inferred: set[datetime]) -> Verdict | None:
-    if sample.is_reliable(limits.min_confidence):
-        return bound.judge(sample.rr)
-    if sample.confidence is None or bound.excess(sample.rr) < 0:
-        return None
-    return Verdict.INFERRED if sample.time in inferred else Verdict.ECHO
-
-
-def _stretches(bounded: Sequence[tuple[Sample, Bound]], limits: Limits) -> Iterator[Stretch]:
-    inferred = likely_beyond(bounded, limits) | repeated_pauses(bounded, limits)
-    judged = ((sample, _judge(sample, bound, limits, inferred)) for sample, bound in bounded)
-    return stretches(judged, limits.persistence_minutes)
-
-
-def _beyond(kind: Kind, bound: Bound, samples: Sequence[Sample], limits: Limits) -> Iterator[Episode]:
-    for stretch in _stretches([(sample, bound) for sample in samples], limits):
-        evidence = _evidence(stretch, bound, limits)
-        severity = Severity.URGENT if evidence["peak"] is None else bound.severity(evidence["peak"])
-        beyond = stretch.samples
-        if bound.sign > 0 and any(sample.exerting for sample in beyond):
-            during = (one for one in samples if beyond[0].time <= one.time <= stretch.last_seen)
-            at_rest = _stretches([(one, bound) for one in during if not one.exerting], limits)
-            peaks = [_evidence(each, bound, limits)["peak"] for each in at_rest]
-            severity = bound.severity(max(peaks)) if peaks else Severity.WARNING
-            evidence |= {"exertion": "outlasted", "at_rest": max(peaks)} if peaks else {"exertion": "only"}
-            if not peaks and len(beyond) >= LONGEST_EXERCISE_MINUTES:
-                severity, evidence["exertion"] = Severity.URGENT, "long"
-        yield _episode(kind, severity, stretch, evidence)
-
-
-def _rises(samples: Sequence[Sample], limits: Limits, baseline: Baseline) -> Iterator[Episode]:
-    @cache
-    def bound_over(usual: float | None) -> Bound | None:
-        return None if usual is None else Bound(round_rate(usual) + limits.rise, 1, HIGH_MARGIN)
-
-    # One count says nothing of how long a rise has lasted.
-    measured = ((sample, bound_over(baseline(sample.time))) for sample in samples if not sample.by_hand)
-    slow = replace(limits, persistence_minutes=max(RISE_MINUTES, limits.persistence_minutes))
-    for stretch in _stretches([(sample, bound) for sample, bound in measured if bound], slow):
-        if bound := bound_over(baseline(stretch.samples[0].time)):
-            evidence = {**_evidence(stretch, bound, slow), "baseline": bound.limit - limits.rise}
-            if _is_mostly_exertion(stretch.samples):
-                evidence["exertion"] = "mostly"
-            yield _episode(Kind.RR_RISE, Severity.WARNING, stretch, evidence)
-
-
-def _is_mostly_exertion(samples: Sequence[Sample]) -> bool:
-    return 2 * sum(sample.exerting for sample in samples) > len(samples)
-
-
-def _doubts(bound: Bound, samples: Sequence[Sample], limits: Limits) -> Iterator[Episode]:
-    for stretch in stretches(_suspicions(bound, samples, limits), limits.persistence_minutes):
-        evidence = {
-            "minutes": len(stretch.breaches),
-            "typical": median_low(sample.rr for sample in stretch.breaches),
-            "side": bound.side,
-        }
-        yield _episode(Kind.COUNT_BY_HAND, Severity.ADVISORY, stretch, evidence)
-
-
-def _suspicions(bound: Bound, samples: Sequence[Sample], limits: Limits) -> Iterator[tuple[Sample, Verdict]]:
-    counted_at = None
-    for sample in samples:
-        if sample.by_hand:
-            counted_at = sample.time
-            yield sample, Verdict.CLEAR
-        elif sample.from_device or sample.paused or (counted_at and sample.time - counted_at < COUNT_HOLDS):
-            continue
-        elif sample.is_reliable(limits.min_confidence):
-            verdict = bound.judge(sample.rr)
-            yield sample, Verdict.BREACH if verdict is Verdict.SEVERE else verdict
-        elif bound.is_beyond(sample):
-            yield sample, Verdict.BREACH
-
-
-def _reported(bound: Bound, samples: Sequence[Sample]) -> Iterator[Episode]:
-    """A device may give one rate in an hour, so nothing can wait to see whether it lasts."""
-    for stretch in stretches(_device_rates(bound, samples), minutes=1):
-        peak = max((sample.rr for sample in stretch.breaches), key=bound.excess)
-        evidence = {"peak": peak, "limit": bound.limit, "side": bound.side, "reported": len(stretch.breaches)}
-        yield _episode(Kind.COUNT_BY_HAND, bound.severity(peak), stretch, evidence)
-
-
-def _device_rates(bound: Bound, samples: Sequence[Sample]) -> Iterator[tuple[Sample, Verdict]]:
-    window: list[Sample] = []
-    for sample in samples:
-        if sample.by_hand:
-            window = []
-            yield sample, Verdict.CLEAR
-        elif sample.from_device:
-            window = [*(one for one in window if sample.time - one.time < DEVICE_WINDOW), sample]
-            rr = round_rate(median(one.rr for one in window))
-            yield sample._replace(rr=rr), bound.judge(rr)
-
-
-def _evidence(stretch: Stretch, bound: Bound, limits: Limits) -> dict[str, Any]:
-    """Where reliable samples would not have been enough, `about` is the rate that the minutes suggest.
-
-    `lately` is that of the last few, there and wherever none of those was reliable.
-    """
-    confidences = [sample.confidence for sample in stretch.breaches if sample.confidence is not None]
-    peaks = [sample.rr for sample in stretch.breaches]
-    evidence: dict[str, Any] = {
-        "limit": bound.limit,
-        "minutes": len(confidences),
-        "confidence": round(fmean(confidences), 2) if confidences else None,
-        "counts": len(stretch.breaches) - len(confidences),
-    }
-    if own := sum(sample.by_hand and not sample.reassures for sample in stretch.breaches):
-        evidence["own_counts"] = own
-    if paused := sum(sample.paused for sample in stretch.inferred):
-        evidence["paused"] = paused
-    if weak := len(stretch.inferred) - paused:
-        evidence["weak"] = weak
-        rated = [sample for sample in stretch.samples if not sample.paused]
-        rates = [sample.rr for sample in rated]
-        starts = range(max(1, len(rates) - WEAK_PEAK_MINUTES + 1))
-        peaks += [median_low(rates[start : start + WEAK_PEAK_MINUTES]) for start in starts]
-        if not stretch.has_lasted(limits.persistence_minutes):
-            evidence["about"] = median_low(rates)
-        last = rated[-WEAK_PEAK_MINUTES:]
-        if "about" in evidence or not any(sample.is_reliable(limits.min_confidence) for sample in last):
-            evidence["lately"] = median_low(sample.rr for sample in last)
-    return {**evidence, "peak": max(peaks, key=bound.excess, default=None)}
-
-
-def _episode(kind: Kind, severity: Severity, stretch: Stretch, evidence: dict[str, Any]) -> Episode:
-    return Episode(kind, severity, stretch.samples, stretch.last_seen, stretch.recovered, evidence)
-
-
-def _not_absorbed(lesser: Iterator[Episode], greater: list[Episode]) -> list[Episode]:
-    alone = []
-    for episode in lesser:
-        if host := next((other for other in greater if other.explains(episode)), None):
-            host.absorbed.append(episode)
+    def _tally(self, sample: Sample) -> None:
+        self.rates[sample.rr] = self.rates.get(sample.rr, 0) + 1
+        self.last_few = sorted([*self.last_few, sample], key=lambda one: one.time)[-WEAK_PEAK_MINUTES:]
+        self.exerting += sample.exerting
+        if sample.origin.is_person:
+            self.counts += sample.reassures
+            self.own_counts += not sample.reassures
+            self.entry = max(self.entry, sample.source.id)
+        elif sample.reliable:
+            self.minutes += 1
+            self.summed_confidence += sample.confidence
         else:
-            alone.append(episode)
-    return alone
+            self.weak += 1
+
+    def _note_weak_rate(self) -> None:
+        if doubtful := [sample for sample in self.last_few if not sample.reliable]:
+            self._note(self.lately, doubtful[-1])
+
+    def _note(self, rr: int, sample: Sample) -> None:
+        self.peak = max(rr, rr if self.peak is None else self.peak, key=self.bound.excess)
+        self.severity = max(self.severity, self.bound.severity(rr))
+        by_person = sample.origin.is_person
+        mark = Mark("rr", rr, sample.time, self.bound.side, sample.source, by_person, sample.exerting)
+        self.marks = with_mark(self.marks, mark)
+
+
+@dataclass
+class Tracker:
+    """`breaches` are those in a row that have not yet lasted long enough, with the echoes among them."""
+
+    episode: Episode | None = None
+    breaches: list[Sample] = field(default_factory=list)
+    likely: Run = field(default_factory=Run)
+    pauses: Run = field(default_factory=Run)
+
+    @property
+    def is_idle(self) -> bool:
+        return not (self.episode or self.breaches or self.likely.log_odds or self.pauses.until)
+
+    def follow(self, sample: Sample, bound: Bound, limits: Limits) -> list[Episode]:
+        """Take a count or a watch's minute, however doubtful. Gives any episode that is now over."""
+        # The median of a minute's distribution can lie beyond a limit while its rate does not.
+        is_inside = bound.excess(sample.rr) < 0
+        if self.is_idle and is_inside and not (sample.quantiles and bound.chance(sample.quantiles) > 0.5):
+            return []
+        inferred = likely_beyond(self.likely, sample, bound, limits)
+        inferred += repeated_pauses(self.pauses, sample, bound, limits)
+        if sample.reliable:
+            verdict: Verdict | None = bound.judge(sample.rr)
+        else:
+            verdict = None if is_inside else Verdict.ECHO
+        return self.take(sample, verdict, bound, limits.persistence_minutes, inferred)
+
+    def take(
+        self, sample: Sample, verdict: Verdict | None, bound: Bound, minutes: int, inferred: list[Sample]
+    ) -> list[Episode]:
+        """As `follow`, for a sample that has been judged already."""
+        over = []
+        if self.episode and sample.time - self.episode.last_seen > LAPSE:
+            over.append(self._end())
+        has_lasted = self._persists(sample, verdict, bound, minutes)
+        new = [sample] if verdict is Verdict.BREACH else []
+        if self.episode is None and (inferred or has_lasted):
+            new = [one for one in self.breaches if one.reliable]
+            self.episode = Episode(bound, sample.time, (new + inferred)[0].time, (new + inferred)[0].end)
+        if self.episode is None:
+            return over
+        self.episode.has_lasted |= has_lasted
+        if inferred or new:
+            self.episode.add(sorted([*inferred, *new], key=lambda one: one.time), bound)
+        if verdict is Verdict.NEAR:
+            self.episode.last_seen, self.episode.clear_minutes = max(self.episode.last_seen, sample.end), 0
+        elif verdict is Verdict.CLEAR and sample.reassures:
+            if sample.origin.is_person:
+                self.episode.clear_minutes = RECOVERY_MINUTES
+            elif not (self.episode.counts or self.episode.own_counts):
+                # What a person counted, no machine takes back.
+                self.episode.clear_minutes += 1
+        return [*over, self._end()] if self.episode.recovered else over
+
+    def _persists(self, sample: Sample, verdict: Verdict | None, bound: Bound, minutes: int) -> bool:
+        """Whether a count, or that many minutes that were mostly reliable, have been past the limit."""
+        if self.episode and self.episode.has_lasted:
+            self.breaches = []
+            return True
+        reliable = [one for one in self.breaches if one.reliable]
+        if verdict is Verdict.CLEAR or (reliable and sample.time - reliable[-1].end > MAX_GAP):
+            self.breaches, reliable = [], []
+        if verdict is Verdict.BREACH or (verdict is Verdict.ECHO and reliable):
+            self.breaches.append(sample)
+        if verdict is not Verdict.BREACH:
+            return False
+        reliable.append(sample)
+        critical = sum(bound.severity(one.rr) == Severity.CRITICAL for one in reliable)
+        is_long = len(self.breaches) + critical >= minutes and 2 * len(reliable) > minutes
+        return is_long or sample.origin.is_person
+
+    def _end(self) -> Episode:
+        assert self.episode is not None
+        episode, self.episode, self.breaches = self.episode, None, []
+        return episode

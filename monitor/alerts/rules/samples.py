@@ -1,84 +1,113 @@
-"""What the rules are given: rates over time, with `rr` rounded as it is shown."""
+"""A rate as the rules take it, rounded as it is shown, and where it stands against a limit."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection
 from datetime import datetime, timedelta
+from enum import Enum, auto
 from typing import NamedTuple
 
-from monitor.vitals.exertion import exerting
+from monitor.alerts.rules.catalogue import Severity
+from monitor.alerts.rules.findings import Source
+from monitor.alerts.rules.limits import HIGH_MARGIN, LOW_MARGIN, Limits
+from monitor.vitals.precedence import Origin, Value
+from monitor.vitals.window import Minute
 from rrcore.news2 import round_rate
-from rrcore.quantiles import at
+from rrcore.quantiles import at, chance_below
 from rrcore.reading import Reason
 
 MINUTE = timedelta(minutes=1)
-
-
-class Measured(NamedTuple):
-    """What the rules need of a reading."""
-
-    time: datetime
-    rr: float | None
-    low: float | None
-    high: float | None
-    confidence: float | None
-    quantiles: tuple[float, ...] | None
-    motion: float | None
-    reason: str | None
+CRITICAL_ABOVE, CRITICAL_BELOW = 10, 3
+# A longer wait for the next breach restarts any count of them.
+MAX_GAP = timedelta(minutes=10)
 
 
 class Sample(NamedTuple):
-    """A minute from a watch, a device's own spot rate (with no confidence), or a nurse's count.
+    """A minute from a watch, a device's own spot rate, or a person's count.
 
-    One that `reassures` can show a recovery. A machine's does not while a count disputes it.
     A minute that was too weak for a rate has the median of its distribution, and a `paused` one has 0.
+
+    Attributes:
+        reliable: Whether it is a count, or a minute with at least the minimum confidence.
+        reassures: Whether it can show a recovery. A patient's own count cannot, nor a machine in dispute.
     """
 
     time: datetime
     rr: int
-    low: float
-    high: float
-    confidence: float | None = None
-    by_hand: bool = False
-    reassures: bool = True
+    origin: Origin
+    source: Source
+    reliable: bool
+    reassures: bool
+    low: float | None = None
+    high: float | None = None
+    confidence: float = 0
     quantiles: tuple[float, ...] | None = None
     paused: bool = False
     exerting: bool = False
 
-    @classmethod
-    def read(
-        cls,
-        time: datetime,
-        rr: float,
-        low: float | None = None,
-        high: float | None = None,
-        confidence: float | None = None,
-    ) -> "Sample":
-        return cls(time, round_rate(rr), rr if low is None else low, rr if high is None else high, confidence)
-
-    @classmethod
-    def counted(cls, time: datetime, rr: int) -> "Sample":
-        return cls(time, rr, rr, rr, by_hand=True)
-
     @property
     def end(self) -> datetime:
-        return self.time if self.by_hand else self.time + MINUTE
-
-    @property
-    def from_device(self) -> bool:
-        return self.confidence is None and not self.by_hand
-
-    def is_reliable(self, min_confidence: float) -> bool:
-        return self.by_hand or (self.confidence is not None and self.confidence >= min_confidence)
+        return self.time if self.origin.is_person else self.time + MINUTE
 
 
-def samples_from(readings: Sequence[Measured]) -> Iterator[Sample]:
-    """Those of the readings, given in order of time, that say anything of the rate."""
-    in_exertion = exerting((one.time, one.motion) for one in readings)
-    for time, rr, low, high, confidence, quantiles, _, reason in readings:
-        if rr is None and quantiles:
-            rr, low, high = (at(quantiles, level) for level in (0.5, 0.1, 0.9))
-            confidence = 0
-        if reason == Reason.PAUSES:
-            yield Sample(time, 0, 0, 0, confidence=0, paused=True)
-        elif rr is not None:
-            sample = Sample.read(time, rr, low, high, confidence)
-            yield sample._replace(quantiles=quantiles, exerting=time in in_exertion)
+def from_count(count: Value) -> Sample:
+    source = Source(False, count.source_id)
+    return Sample(count.time, count.value, count.origin, source, True, count.origin == Origin.HAND)
+
+
+def from_minute(
+    minute: Minute, limits: Limits, disputed: Collection[Origin], exerting: bool
+) -> Sample | None:
+    """None if it says nothing of the rate."""
+    time, rr, low, high, confidence, quantiles = minute[:6]
+    origin, source = Origin.DEVICE if minute.from_device else Origin.WATCH, Source(True, minute.session_id)
+    if minute.reason == Reason.PAUSES:
+        return Sample(time, 0, origin, source, reliable=False, reassures=False, paused=True)
+    if rr is None and quantiles:
+        rr, low, high, confidence = at(quantiles, 0.5), at(quantiles, 0.1), at(quantiles, 0.9), 0
+    if rr is None:
+        return None
+    trust = (confidence or 0) >= limits.min_confidence, origin not in disputed
+    return Sample(
+        time, round_rate(rr), origin, source, *trust, low, high, confidence or 0, quantiles, False, exerting
+    )
+
+
+class Verdict(Enum):
+    BREACH = auto()
+    ECHO = auto()  # Doubtful, but beyond the limit too. It counts only between two breaches.
+    NEAR = auto()  # Inside the limit, but not by the margin.
+    CLEAR = auto()
+
+
+class Bound(NamedTuple):
+    """A limit on the rate, with `side` 1 if a breach lies above it and -1 if below."""
+
+    limit: int
+    side: int
+    margin: int
+    critical: int | None = None
+
+    def excess(self, rr: int) -> int:
+        return self.side * (rr - self.limit)
+
+    def is_beyond(self, sample: Sample) -> bool:
+        """Whether the sample's whole interval is."""
+        nearest = sample.low if self.side > 0 else sample.high
+        return self.excess(sample.rr) >= 0 and (nearest is None or self.excess(round_rate(nearest)) >= 0)
+
+    def chance(self, quantiles: tuple[float, ...]) -> float:
+        """That the true rate, rounded, is at the limit or past it."""
+        below = chance_below(quantiles, self.limit - self.side / 2)
+        return 1 - below if self.side > 0 else below
+
+    def judge(self, rr: int) -> Verdict:
+        if (excess := self.excess(rr)) >= 0:
+            return Verdict.BREACH
+        return Verdict.CLEAR if excess <= -self.margin else Verdict.NEAR
+
+    def severity(self, rr: int) -> Severity:
+        return Severity.CRITICAL if self.critical and self.excess(rr) >= self.critical else Severity.URGENT
+
+
+def bounds(limits: Limits) -> tuple[Bound, Bound]:
+    high = Bound(limits.rr_high, 1, HIGH_MARGIN, CRITICAL_ABOVE)
+    return high, Bound(limits.rr_low, -1, LOW_MARGIN, CRITICAL_BELOW)

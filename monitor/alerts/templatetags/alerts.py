@@ -4,10 +4,8 @@ from django import template
 
 from monitor.accounts.idle import locked_user
 from monitor.accounts.second_factor import OPEN_WHILE_ENROLLING
-from monitor.alerts import coverage
 from monitor.alerts.alarm import Alarm, alarm_of
-from monitor.alerts.rules.limits import Limits
-from monitor.alerts.rules.sign_limits import SIGN_LIMITS
+from monitor.alerts.rules.limits import SIGN_LIMITS, Limits
 from monitor.patients.access import wards_for
 from monitor.vitals import signs
 
@@ -38,9 +36,3 @@ def sign_limits(limits: Limits, own: dict[str, Any] | None = None) -> list[tuple
         words = signs.brief(sign, limit).replace(" ", " ≥ " if side > 0 else " ≤ ")
         found.append((words, bool(own and own.get(name))))
     return found
-
-
-@register.inclusion_tag("alerts/_coverage.html")
-def coverage_warning(brief: bool = False) -> dict[str, Any]:
-    """For admins. The brief one leaves out empty wards, and the reasons."""
-    return {"gaps": [gap for gap in coverage.gaps() if gap.has_patients or not brief], "brief": brief}

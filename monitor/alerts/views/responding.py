@@ -10,13 +10,13 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
 from monitor.accounts.idle import nameless
-from monitor.alerts import actions
+from monitor.alerts import answers, twins
 from monitor.alerts.alarm import alarm_of
-from monitor.alerts.forms import NoteForm, SnoozeForm
+from monitor.alerts.forms import NoteForm, SnoozeForm, versions_shown
 from monitor.alerts.models import Alert
-from monitor.alerts.review import recordings
+from monitor.alerts.rules.findings import counted
 from monitor.patients import audit
-from monitor.patients.access import SignedInRequest, patients_for, role_required, wards_for
+from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required, wards_for
 from monitor.patients.models import Role
 
 PAGE_SIZE = 30
@@ -33,9 +33,8 @@ def alert_list(request: SignedInRequest) -> HttpResponse:
     if state == Alert.State.RESOLVED:
         alerts = alerts.filter(state=state).order_by("-resolved_at", "-pk")
     else:
-        alerts = (
-            alerts.filter(state=state) if state in Alert.State.values else alerts.unresolved()
-        ).urgent_first()
+        alerts = alerts.filter(state=state) if state in Alert.State.values else alerts.unresolved()
+        alerts = alerts.urgent_first()
     audit.record_view(request, "viewed alerts")
     context = {
         "page": Paginator(alerts, PAGE_SIZE).get_page(request.GET.get("page")),
@@ -50,12 +49,12 @@ def alert_list(request: SignedInRequest) -> HttpResponse:
 @ward_staff
 @require_safe
 def detail(request: SignedInRequest, pk: int) -> HttpResponse:
-    alert = actions.alert_or_404(request.user, pk)
+    alert = answers.alert_or_404(request.user, pk)
     audit.record_view(request, "viewed alert", alert.patient, f"Alert {alert.pk}")
     context: dict[str, object] = {"alert": alert, "events": alert.events.select_related("user")}
-    if alert.kind == Alert.Kind.SAME_RECORDING:
-        twins = recordings.twins_of(alert.evidence["upload"], alert.patient_id)
-        context["others"] = patients_for(request.user).filter(pk__in=twins.values("patient")).order_by("name")
+    if alert.kind == Alert.Kind.SAME_RECORDING and alert.finding.upload_id:
+        owners = twins.twins_of(alert.finding.upload_id, alert.patient_id).values("patient")
+        context["others"] = patients_for(request.user).filter(pk__in=owners).order_by("name")
     return render(request, "alerts/detail.html", context)
 
 
@@ -70,48 +69,60 @@ def alarm(request: SignedInRequest) -> HttpResponse:
 @ward_staff
 @require_POST
 def acknowledge(request: SignedInRequest, pk: int) -> HttpResponse:
-    return _act(request, pk, actions.acknowledge, NoteForm(request.POST))
+    return _act(request, pk, answers.acknowledge, NoteForm(request.POST))
 
 
 @ward_staff
 @require_POST
 def snooze(request: SignedInRequest, pk: int) -> HttpResponse:
-    return _act(request, pk, actions.snooze, SnoozeForm(request.POST), quietens=True)
+    return _act(request, pk, answers.snooze, SnoozeForm(request.POST), quietens=True)
 
 
 @ward_staff
 @require_POST
 def resolve(request: SignedInRequest, pk: int) -> HttpResponse:
-    return _act(request, pk, actions.resolve, NoteForm(request.POST), quietens=True)
+    return _act(request, pk, answers.resolve, NoteForm(request.POST), quietens=True)
 
 
-def _objection(request: SignedInRequest, alert: Alert, form: NoteForm, quietens: bool) -> str:
+@ward_staff
+@require_POST
+def resolve_past(request: SignedInRequest, pk: int) -> HttpResponse:
+    """One upload can bring dozens of past episodes, and one look at its trend answers them all."""
+    patient, form = patient_or_404(request.user, pk), NoteForm(request.POST)
+    if form.is_valid() and (note := form.cleaned_data["note"]):
+        count = answers.resolve_past(patient, request.user, note, versions_shown(request.POST))
+        messages.success(request, f"Resolved {counted(count, 'past episode')}.")
+    else:
+        messages.error(request, "Nothing was changed. Give a reason of up to 1,000 characters.")
+    return redirect("dashboard:patient", pk)
+
+
+def _objection(alert: Alert, form: NoteForm, quietens: bool) -> str:
     if not form.is_valid():
         return " ".join(f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items())
-    if alert.state == Alert.State.RESOLVED:
-        return ""
-    if quietens and alert.needs_reason and not form.cleaned_data["note"]:
+    if quietens and alert.needs_reason and not (alert.is_resolved or form.cleaned_data["note"]):
         return "Give a reason in the note to resolve or snooze an urgent alert."
-    if quietens and request.POST.get("version", str(alert.version)) != str(alert.version):
-        if note := form.cleaned_data["note"]:
-            actions.add_note(alert, request.user, note)
-        return "The alert changed after the page was drawn, so look at it again. Any note is in its history."
     return ""
 
 
 def _act(
     request: SignedInRequest, pk: int, action: Callable[..., bool], form: NoteForm, *, quietens: bool = False
 ) -> HttpResponse:
-    alert = actions.alert_or_404(request.user, pk)
-    from_htmx = request.headers.get("HX-Request") == "true"
-    if problem := _objection(request, alert, form, quietens):
-        if from_htmx:
-            return HttpResponse(problem, status=400, content_type="text/plain")
+    alert = answers.alert_or_404(request.user, pk)
+    problem, status, was_taken = _objection(alert, form, quietens), 400, False
+    if not problem:
+        try:
+            was_taken = action(alert, request.user, **form.cleaned_data)
+        except answers.AlertChanged as change:
+            problem, status = str(change), 409
+    if request.headers.get("HX-Request") == "true":
+        # On the body, because a refresh may have replaced the button by now.
+        changed = {"HX-Trigger": '{"alerts-changed": {"target": "body"}}'}
+        return HttpResponse(problem, "text/plain", status if problem else 204, headers=changed)
+    if problem:
         messages.error(request, f"Nothing was changed. {problem}")
-    elif not action(alert, request.user, **form.cleaned_data) and not from_htmx:
+    elif not was_taken:
         messages.info(request, f"That alert was already {alert.state}. Any note of yours is in its history.")
-    if from_htmx:
-        return HttpResponse(status=204, headers={"HX-Trigger": "alerts-changed"})
     onward = request.POST.get("next") or request.GET.get("next", "")
     is_safe = onward.startswith("/") and url_has_allowed_host_and_scheme(onward, allowed_hosts=None)
     return redirect(onward if is_safe else alert)

@@ -6,10 +6,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
+from monitor.alerts import preview
 from monitor.alerts.forms import ThresholdForm
-from monitor.alerts.models import Threshold
-from monitor.alerts.preview import preview
-from monitor.alerts.thresholds import Levels, threshold_of
+from monitor.alerts.models import Preview, Threshold
+from monitor.alerts.thresholds import Levels, threshold_of, what_gives_way
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required, wards_for
 from monitor.patients.models import Role
@@ -23,7 +23,7 @@ page_with_form = require_http_methods(["GET", "HEAD", "POST"])
 @admin_only
 @require_safe
 def overview(request: SignedInRequest) -> HttpResponse:
-    rows = list(Threshold.objects.all())
+    rows = list(Threshold.objects.current())
     levels = Levels(rows)
     on_wards = patients_for(request.user).filter(ward__isnull=False).select_related("ward").order_by("name")
     if query := request.GET.get("q", "").strip():
@@ -32,9 +32,11 @@ def overview(request: SignedInRequest) -> HttpResponse:
         patients = on_wards.filter(pk__in=[row.patient_id for row in rows if any(row.values.values())])
     audit.record_view(request, "viewed thresholds")
     context = {
-        "site": levels.stacked(),
-        "wards": [(ward, levels.stacked(ward.pk), levels.own(ward.pk)) for ward in wards_for(request.user)],
-        "patients": [(patient, levels.of(patient), levels.own(None, patient.pk)) for patient in patients],
+        "site": levels.of_ward(),
+        "wards": [(ward, levels.of_ward(ward.pk), levels.own(ward.pk)) for ward in wards_for(request.user)],
+        "patients": [
+            (one, levels.of(one, one.ward_id, timezone.now()), levels.own(None, one.pk)) for one in patients
+        ],
         "site_values": levels.own(),
         "query": query,
     }
@@ -61,19 +63,27 @@ def for_patient(request: SignedInRequest, pk: int) -> HttpResponse:
     return _edit(request, threshold_of(patient=patient))
 
 
+@admin_only
+@require_safe
+def progress(request: SignedInRequest, pk: int) -> HttpResponse:
+    return render(request, "alerts/_preview.html", _shown(get_object_or_404(Preview, pk=pk)))
+
+
+def _shown(replay: Preview) -> dict[str, object]:
+    return {"preview": replay, "rows": preview.table(replay), "chosen": replay.replayed + len(replay.waiting)}
+
+
 def _edit(request: SignedInRequest, threshold: Threshold) -> HttpResponse:
     form = ThresholdForm(request.POST if request.method == "POST" else None, instance=threshold)
     context: dict[str, object] = {"form": form, "threshold": threshold}
+    if threshold.patient:
+        context["clash"] = what_gives_way(threshold.patient, threshold.patient.ward_id)
     if form.is_valid():
-        # Values are saved only once their own preview has been shown.
+        # Values are saved only from the page that shows their own preview.
         values = repr(list(threshold.values.values()))
         if "save" in request.POST and request.POST.get("previewed") == values:
             form.save_by(request.user)
             messages.success(request, "The thresholds are saved.")
             return redirect("alerts:thresholds")
-        context |= {
-            "preview": preview(threshold, timezone.now()),
-            "values": values,
-            "unsaved": "save" in request.POST,
-        }
+        context |= _shown(preview.begin(threshold)) | {"values": values, "unsaved": "save" in request.POST}
     return render(request, "alerts/threshold_form.html", context)

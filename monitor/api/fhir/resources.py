@@ -98,13 +98,12 @@ def news2_total(charted: ChartedScore) -> Json:
             {"code": concept.json(), "valueQuantity": _quantity(charted.parts[name], codes.NEWS2)}
             for name, concept in concepts.items()
         ],
-        derivedFrom=[_source(name, *charted.sources[name]) for name in news2.PARAMETERS],
+        derivedFrom=[_source(name, *charted.sources[name][1:]) for name in news2.PARAMETERS],
     )
 
 
-def _source(parameter: str, origin: str, pk: int, entered: bool = False) -> Json:
-    by_hand = entered or Origin(origin).is_person
-    return {"reference": f"Observation/{series_name(parameter, by_hand=by_hand)}-{pk}"}
+def _source(parameter: str, pk: int, entered: bool) -> Json:
+    return {"reference": f"Observation/{series_name(parameter, by_hand=entered)}-{pk}"}
 
 
 def _observation(

@@ -11,6 +11,7 @@ from monitor.api.rest import (
     devices,
     errors,
     ingest,
+    notes,
     observations,
     readings,
     senders,
@@ -44,7 +45,7 @@ api = NinjaAPI(
 )
 errors.install(api)
 # `stays` shares its addresses with `patients`, and so adds its routes to that router.
-for module in (stays, sessions, readings, observations, check_ins, alerts, thresholds):
+for module in (stays, sessions, readings, observations, check_ins, notes, alerts, thresholds):
     api.add_router("", module.router)
 for module in (devices, ingest, senders):
     api.add_router("", module.router)

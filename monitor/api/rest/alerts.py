@@ -7,10 +7,10 @@ from django.db.models import QuerySet
 from ninja import Field, Query, Router, Schema
 from ninja.pagination import paginate
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from monitor.alerts.forms import NoteForm, SnoozeForm
 from monitor.alerts.models import Alert
-from monitor.alerts.rules.kinds import Kind, Severity
+from monitor.alerts.rules.catalogue import Kind, Severity
 from monitor.api.rest.errors import cleaned
 from monitor.api.rest.inputs import Body, Pages, Span, Whole, matching, require_staff
 from monitor.patients import audit
@@ -30,6 +30,9 @@ class AlertFilter(Span):
 
 class NoteIn(Body):
     note: str = ""
+    version: Whole | None = Field(
+        None, description="The one that you saw. If the alert has changed, it is 409."
+    )
 
 
 class SnoozeIn(NoteIn):
@@ -41,10 +44,11 @@ class AlertOut(Schema):
     patient_id: int
     kind: Kind
     state: Alert.State
+    version: int = Field(description="Rises each time that it asks for attention again.")
     severity: str = Field(description=", ".join(severity.name.lower() for severity in Severity))
     summary: str = Field(description="The evidence in words.")
     peak: int | None = Field(description="The worst rate or score of the episode.")
-    retrospective: bool = Field(description="Found in an old upload.")
+    retrospective: bool = Field(description="Already old when it was found.")
     started_at: datetime
     ended_at: datetime | None
     raised_at: datetime
@@ -83,7 +87,7 @@ def list_patient_alerts(
 @router.get("/alerts/{int:alert_id}", response=AlertOut)
 def get_alert(request: SignedInRequest, alert_id: int) -> Alert:
     """An alert that proved to be part of another episode answers as that one, with its `id`."""
-    alert = actions.alert_or_404(request.user, alert_id)
+    alert = answers.alert_or_404(request.user, alert_id)
     audit.record_view(request, "viewed alerts by API", alert.patient)
     return alert
 
@@ -91,22 +95,22 @@ def get_alert(request: SignedInRequest, alert_id: int) -> Alert:
 @router.post("/alerts/{int:alert_id}/acknowledge", response=AlertOut)
 def acknowledge_alert(request: SignedInRequest, alert_id: int, body: NoteIn | None = None) -> Alert:
     """Stop its escalation. This does not resolve it. Repeating it does no harm."""
-    return _act(request, alert_id, actions.acknowledge, NoteForm(dict(body or {})))
+    return _act(request, alert_id, answers.acknowledge, NoteForm(dict(body or {})))
 
 
 @router.post("/alerts/{int:alert_id}/snooze", response=AlertOut)
 def snooze_alert(request: SignedInRequest, alert_id: int, body: SnoozeIn) -> Alert:
     """Mute this direction for this patient. The other directions stay armed."""
-    return _act(request, alert_id, actions.snooze, SnoozeForm(dict(body)))
+    return _act(request, alert_id, answers.snooze, SnoozeForm(dict(body)))
 
 
 @router.post("/alerts/{int:alert_id}/resolve", response=AlertOut)
 def resolve_alert(request: SignedInRequest, alert_id: int, body: NoteIn | None = None) -> Alert:
-    return _act(request, alert_id, actions.resolve, NoteForm(dict(body or {})))
+    return _act(request, alert_id, answers.resolve, NoteForm(dict(body or {})))
 
 
 def _act(request: SignedInRequest, alert_id: int, action: Callable[..., Any], form: forms.Form) -> Alert:
-    alert = actions.alert_or_404(request.user, alert_id)
+    alert = answers.alert_or_404(request.user, alert_id)
     require_staff(request.user)
     action(alert, request.user, **cleaned(form))
     return alert

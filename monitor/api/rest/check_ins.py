@@ -1,15 +1,14 @@
 from datetime import datetime
 
 from django.db.models import QuerySet
-from django.utils import timezone
 from ninja import Field, Query, Router, Schema, Status
 from ninja.pagination import paginate
 
+from monitor.alerts.board import status_now
 from monitor.api.rest.errors import cleaned
 from monitor.api.rest.inputs import Pages, Span
 from monitor.api.rest.observations import ObservationIn, ObservationOut
 from monitor.care import check_ins
-from monitor.care.advice import whom_to_ring
 from monitor.care.models import CheckIn
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404
@@ -62,6 +61,6 @@ def record_check_in(request: SignedInRequest, patient_id: int, body: CheckInIn) 
     answers = body.model_dump(include=set(check_ins.ANSWERS), exclude_none=True, mode="json")
     values = cleaned(_Measurements(body.model_dump()))
     check_in = CheckIn.objects.get(pk=check_ins.record(patient, request.user, **answers, **values).pk)
-    ring = whom_to_ring(patient, timezone.now())
+    ring = status_now(patient).ring
     check_in.ring = ring and ring.name.lower()  # type: ignore[attr-defined]
     return Status(201, check_in)

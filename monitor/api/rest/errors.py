@@ -11,6 +11,7 @@ from ninja import NinjaAPI
 from ninja.errors import AuthenticationError, ValidationError
 
 from monitor.accounts.tokens import RateLimited
+from monitor.alerts.answers import AlertChanged
 from monitor.api.bearer import NO_TOKEN
 from monitor.live.errors import Refused
 from monitor.uploads.errors import UploadRefused
@@ -47,6 +48,7 @@ def install(api: NinjaAPI) -> None:
         RateLimited: lambda error: _refusal(429, str(error), {"Retry-After": str(error.retry_after)}),
         UploadRefused: lambda error: _refusal(error.http_status, error.message),
         Refused: lambda error: _refusal(error.http_status, str(error)),
+        AlertChanged: lambda error: _refusal(409, str(error)),
         Invalid: lambda error: _invalid(error.errors),
         ValidationError: lambda error: _invalid(_by_field(error)),
     }

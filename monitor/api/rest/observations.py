@@ -66,7 +66,7 @@ def list_observations(
     patient = patient_or_404(request.user, patient_id)
     audit.record_view(request, "viewed observations by API", patient)
     entries = Observation.objects.filter(patient=patient).select_related("entered_by", "struck_by", "charted")
-    return span.narrow(entries if include_struck else entries.standing(), "taken_at")
+    return span.narrow(entries if include_struck else entries.not_struck(), "taken_at")
 
 
 @router.post(

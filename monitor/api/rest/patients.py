@@ -2,12 +2,11 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils import timezone
 from ninja import Field, Router, Schema
 from ninja.pagination import paginate
 
-from monitor.alerts.reasons import reasons
-from monitor.alerts.triage import State, standing_or_404
+from monitor.alerts.board import status_now
+from monitor.alerts.rules.status import LOOKS
 from monitor.api.rest.inputs import Pages, matching
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, wards_for
@@ -16,6 +15,7 @@ from monitor.vitals.assessment import Part
 from monitor.vitals.precedence import Origin
 
 router = Router(tags=["Patients"])
+STATUSES = dict.fromkeys(looks.api_name for looks in LOOKS.values())
 
 
 class WardOut(Schema):
@@ -96,7 +96,7 @@ class ResponseOut(Schema):
 
 
 class News2Out(Schema):
-    status: str = Field(description=f"As on the board: {', '.join(state.name.lower() for state in State)}.")
+    status: str = Field(description=f"As on the board: {', '.join(STATUSES)}.")
     reasons: list[str] = Field(description="The signs that are wrong, and what is in doubt.")
     current: CurrentRateOut | None = Field(description="The current respiratory rate.")
     not_applicable: str | None = Field(description="Why NEWS2 is not for this patient.")
@@ -138,14 +138,14 @@ def get_patient(request: SignedInRequest, patient_id: int) -> Patient:
 def get_news2(request: SignedInRequest, patient_id: int) -> dict[str, Any]:
     patient = patient_or_404(request.user, patient_id)
     audit.record_view(request, "viewed NEWS2 by API", patient)
-    standing = standing_or_404(patient, timezone.now())
-    assessment = standing.assessment
+    status = status_now(patient)
+    assessment = status.assessment
     scored = ("current", "spo2_scale", "parts", "total", "risk", "lower_bound")
     return {name: getattr(assessment, name) for name in scored} | {
-        "status": standing.state.name.lower(),
-        "reasons": [reason.text for reason in reasons(standing)],
+        "status": status.looks.api_name,
+        "reasons": [status.worded(reason) for reason in status.reasons],
         "not_applicable": assessment.not_applicable or None,
-        "response": standing.response,
-        "due_at": standing.due_at,
+        "response": status.response,
+        "due_at": status.due_at,
         "last_complete": assessment.charted,
     }

@@ -6,6 +6,7 @@ from ninja import Field, Router, Schema
 from monitor.alerts import thresholds
 from monitor.alerts.forms import ThresholdForm
 from monitor.alerts.models import Threshold
+from monitor.alerts.rules.limits import combined
 from monitor.api.rest.errors import cleaned
 from monitor.api.rest.inputs import Body, Number, Whole, require_admin, require_staff
 from monitor.patients import audit
@@ -87,7 +88,7 @@ def _show(request: SignedInRequest, row: Threshold) -> ThresholdsOut:
     if row.patient:
         limits = thresholds.limits_of(row.patient)
     else:
-        limits = thresholds.inherited_by(row).overridden(row.values)
+        limits = combined(*thresholds.inherited_by(row), row.values)
     effective = {name: getattr(limits, name) for name in row.values}
     return ThresholdsOut(own=Limits(**row.values), effective=Limits(**effective))
 

@@ -5,10 +5,10 @@ from typing import Any
 from django import forms
 from django.core.validators import validate_email
 
-from monitor.alerts.forms import checked_url
-from monitor.alerts.models import Channel
 from monitor.care import schedules
 from monitor.care.models import Schedule
+from monitor.notifications.forms import checked_url
+from monitor.notifications.models import Channel
 from monitor.patients.models import Patient, User
 
 MOST_A_DAY = 12

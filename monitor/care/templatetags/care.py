@@ -7,13 +7,12 @@ from django.utils import timezone
 from django.utils.html import format_html
 
 from monitor.accounts.second_factor import OPEN_WHILE_ENROLLING
-from monitor.alerts import coverage
-from monitor.alerts.rules.kinds import Kind
+from monitor.alerts.board import status_now
 from monitor.care import setting_up, timeline
-from monitor.care.advice import whom_to_ring
 from monitor.care.models import Schedule
+from monitor.notifications import coverage
 from monitor.patients.access import patients_for
-from monitor.patients.models import Patient
+from monitor.patients.models import Patient, Ward
 from monitor.vitals import signs
 from monitor.vitals.exclusions import exclusion_of
 
@@ -53,16 +52,15 @@ def advice(context: template.Context) -> dict[str, Any]:
     if not view or view.view_name in OPEN_WHILE_ENROLLING:
         return {}
     patient = patients_for(request.user).select_related("ward").first()
-    return {"patient": patient, "ring": patient and whom_to_ring(patient, timezone.now())}
+    return {"patient": patient, "ring": patient and status_now(patient).ring}
 
 
 @register.simple_tag
 def check_in_status(patient: Patient) -> dict[str, Any]:
     schedule = Schedule.objects.filter(patient=patient).first()
-    missed = patient.alerts.unresolved().filter(kind=Kind.MISSED_CHECK_IN).exists()
     return {
         "schedule": schedule,
-        "is_due": missed or (schedule and schedule.due_at <= timezone.now()),
+        "is_due": schedule and schedule.due_at <= timezone.now(),
         "last": patient.check_ins.first(),
     }
 
@@ -76,6 +74,6 @@ def latest_entries(patient: Patient) -> list[timeline.Entry]:
 def setup_checklist() -> dict[str, Any]:
     """Once there are patients, it gives way to the warning that alerts may reach nobody."""
     steps = setting_up.steps()
-    if all(step.done for step in steps) or any(gap.has_patients for gap in coverage.gaps()):
+    if all(step.done for step in steps) or any(gap.has_patients for gap in coverage.gaps(Ward.objects.all())):
         return {}
     return {"steps": steps, "next": next(step for step in steps if not step.done)}

@@ -4,11 +4,10 @@ from django.contrib import messages
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
-from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
+from monitor.alerts.board import status_now
 from monitor.care import check_ins
-from monitor.care.advice import whom_to_ring
 from monitor.care.forms.check_in import CheckInForm
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required
@@ -36,7 +35,7 @@ def for_patient(request: SignedInRequest, pk: int) -> HttpResponse:
 def advice(request: SignedInRequest) -> HttpResponse:
     """What a patient's pages poll."""
     patient = patients_for(request.user).select_related("ward").first()
-    ring = whom_to_ring(patient, timezone.now()) if patient else None
+    ring = status_now(patient).ring if patient else None
     html = render_to_string("care/_ring.html", {"patient": patient, "ring": ring})
     return JsonResponse({"ring": ring.name if ring else "", "html": html})
 

@@ -5,10 +5,11 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
 
-from monitor.care import reminders
 from monitor.care.forms.record import RecordForm
 from monitor.care.forms.schedule import ScheduleForm
 from monitor.care.models import Schedule
+from monitor.notifications import outbox
+from monitor.notifications.sending import NotSent
 from monitor.patients import audit, details
 from monitor.patients.access import SignedInRequest, patient_or_404, role_required
 from monitor.patients.forms import posted
@@ -45,9 +46,11 @@ def schedule(request: SignedInRequest, pk: int) -> HttpResponse:
 
 def _test_reminder(request: SignedInRequest, schedule: Schedule) -> None:
     audit.record(request.user, "sent a reminder", schedule.patient)
-    error = reminders.transmit(schedule)
-    Schedule.objects.filter(pk=schedule.pk).update(reminder_error=error)
-    if error:
+    try:
+        outbox.remind(schedule)
+    except NotSent as error:
+        schedule.note_reminder(str(error))
         messages.error(request, f"The reminder was not sent. {error}")
     else:
+        schedule.note_reminder("")
         messages.success(request, "A reminder was sent. Ask whether it arrived.")

@@ -9,11 +9,11 @@ from django.views.decorators.http import require_http_methods
 
 from monitor.accounts.forms import AccountForm
 from monitor.accounts.views.access import hand_out_link, record_change
-from monitor.alerts.models import Channel
 from monitor.care import notes, schedules
 from monitor.care.forms.notes import DischargeForm
 from monitor.care.forms.record import AdmissionForm, InvitationForm
-from monitor.care.summary import summary_of
+from monitor.care.summary import admissions_of, summary_of
+from monitor.notifications.models import Channel
 from monitor.patients import audit, stays
 from monitor.patients.access import SignedInRequest, patient_or_404, role_required, wards_for
 from monitor.patients.forms import posted
@@ -91,10 +91,16 @@ def discharge(request: SignedInRequest, pk: int) -> HttpResponse:
                 stays.discharge(patient, request.user)
             messages.success(request, "Discharged. No ward is watching them now.")
     audit.record_view(request, "viewed discharge summary", patient)
+    admissions = admissions_of(patient)
+    asked = (
+        one for one in admissions if str(one[0].pk) == request.GET.get("stay") and request.method != "POST"
+    )
+    shown = next(asked, admissions[-1] if admissions else [])
     context = {
         "patient": patient,
         "form": form,
         "warnings": warnings,
-        "summary": summary_of(patient, timezone.now()),
+        "summary": summary_of(patient, shown, timezone.now()),
+        "other_admissions": [one[0] for one in admissions if one is not shown],
     }
     return render(request, "care/discharge.html", context)

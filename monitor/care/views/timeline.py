@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST
 
-from monitor.alerts import actions
+from monitor.alerts.forms import versions_shown
 from monitor.alerts.models import Alert
 from monitor.care import notes, timeline
 from monitor.care.forms.notes import CallForm, NoteForm
@@ -38,17 +38,13 @@ def whole(request: SignedInRequest, pk: int) -> HttpResponse:
 @ward_staff
 @page_with_form
 def call(request: SignedInRequest, pk: int) -> HttpResponse:
-    """Speaking to the patient acknowledges the alerts that the page showed. No answer leaves them open."""
+    """Speaking to the patient acknowledges the alerts that the page showed. No answer opens them."""
     patient, form = patient_or_404(request.user, pk), CallForm(posted(request))
     unresolved = patient.alerts.unresolved().urgent_first()
     if not form.is_valid():
         audit.record_view(request, "viewed patient details", patient)
         return render(request, "care/call.html", {"patient": patient, "form": form, "alerts": unresolved})
-    note = notes.write(patient, request.user, **form.cleaned_data)
-    shown = request.POST.getlist("alert") if note.was_answered else []
-    for alert in unresolved.filter(state=Alert.State.OPEN):
-        if f"{alert.pk}.{alert.version}" in shown:
-            actions.acknowledge(alert, request.user, f"Rang. {note.get_outcome_display()}.")
+    note = notes.write(patient, request.user, **form.cleaned_data, shown=versions_shown(request.POST))
     messages.success(request, "The call is recorded.")
     if unresolved.filter(state=Alert.State.OPEN).exists():
         why = "It is new, or has got worse." if note.was_answered else "Nobody was reached."

@@ -23,7 +23,7 @@ _BAND_EDGE = {"color": "#fff", "width": 1}
 def for_staff(patient: Patient, points: Points, clock: Clock) -> dict[str, Any]:
     pen, baseline = Pen(points, clock), _baseline(patient, clock.window)
     episodes = _episodes(patient, clock.window)
-    suspected = [Point(one.started_at, one.evidence["about"]) for one in episodes if "about" in one.evidence]
+    suspected = [Point(one.started_at, one.finding.about) for one in episodes if one.finding.about]
     bottom, top = _extent([*points.rates, *baseline, *suspected])
     traces = [
         *pen.rates(floor=bottom + 0.6),

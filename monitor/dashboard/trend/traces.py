@@ -69,7 +69,7 @@ class Pen:
         """A line at the rate that the doubtful minutes of an episode suggest together."""
         window, ends = self.clock.window, []
         for alert in alerts:
-            if about := alert.evidence.get("about"):
+            if about := alert.finding.about:
                 times = max(alert.started_at, window.start), min(alert.last_seen_at, window.end)
                 ends += [
                     *(Point(time, about, f"About {about}/min, on a weak signal") for time in times),

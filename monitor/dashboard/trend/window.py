@@ -130,7 +130,7 @@ def _covering(length: timedelta) -> str:
 
 
 def _dated(patient: Patient) -> list[tuple[QuerySet, str]]:
-    counts = patient.observations.standing().filter(rr__isnull=False)
+    counts = patient.observations.not_struck().filter(rr__isnull=False)
     return [
         (patient.readings.values_list("time", flat=True), "time"),
         (counts.values_list("taken_at", flat=True), "taken_at"),

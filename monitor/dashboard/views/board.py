@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 
 from monitor.accounts.idle import wall_screen
 from monitor.alerts.alarm import alarm_of
-from monitor.alerts.triage import Standing, bed_order, triage
+from monitor.alerts.board import Row, rows
 from monitor.care import notes
 from monitor.dashboard.backlog import late_uploads
 from monitor.dashboard.filters import GROUPS, WardChoice, searchable
@@ -31,7 +31,7 @@ from monitor.uploads.heartbeat import worker_alive
 def board(request: SignedInRequest, wards: WardChoice, now: datetime) -> HttpResponse:
     state = request.GET["state"] if request.GET.get("state") in GROUPS else "all"
     search, mine = request.GET.get("q", ""), "mine" in request.GET
-    everybody = triage(wards.patients(search, mine=mine), now)
+    everybody = rows(wards.patients(search, mine=mine), now)
     matches = matcher(search)
     shown = [one for one in everybody if GROUPS[state].holds(one) and matches(searchable(one.patient))]
     if mine:
@@ -60,7 +60,7 @@ def board(request: SignedInRequest, wards: WardChoice, now: datetime) -> HttpRes
 @unless_unchanged
 def wall(request: SignedInRequest, wards: WardChoice, now: datetime) -> HttpResponse:
     audit.record_view(request, "viewed wall screen", detail=wards.title)
-    context = _context(wards, triage(wards.patients(), now), now) | {"alarm": alarm_of(wards.shown)}
+    context = _context(wards, rows(wards.patients(), now), now) | {"alarm": alarm_of(wards.shown)}
     return _render(request, "dashboard/wall.html", "dashboard/_wall_refresh.html", context)
 
 
@@ -69,25 +69,24 @@ def wall(request: SignedInRequest, wards: WardChoice, now: datetime) -> HttpResp
 def handover(request: SignedInRequest) -> HttpResponse:
     now, wards = timezone.now(), WardChoice(request.user, request.GET)
     audit.record_view(request, "viewed handover sheet", detail=wards.title)
-    standings = sorted(triage(wards.patients(), now), key=lambda standing: bed_order(standing.patient))
-    context, latest = _context(wards, standings, now), notes.latest_of(one.patient for one in standings)
+    shown = sorted(rows(wards.patients(), now), key=lambda row: row.patient.bed_order)
+    context, latest = _context(wards, shown, now), notes.latest_of(one.patient for one in shown)
     context["rows"] = [(one, line, latest.get(one.patient.pk)) for one, line, _ in context["rows"]]
     return render(request, "dashboard/handover.html", context)
 
 
-def _context(wards: WardChoice, standings: list[Standing], now: datetime) -> dict[str, Any]:
-    patients = [standing.patient for standing in standings]
+def _context(wards: WardChoice, shown: list[Row], now: datetime) -> dict[str, Any]:
+    patients = [row.patient for row in shown]
     lines, late = sparklines(patients, now), late_uploads(patients, now)
     return {
         "wards": wards,
         "several_wards": len(wards.shown) > 1,
         "several_zones": len({ward.timezone for ward in wards.shown}) > 1,
         "zone": wards.shown[0].zone if wards.shown else UTC,
-        "rows": [(one, lines.get(one.patient.pk), late.get(one.patient.pk)) for one in standings],
+        "rows": [(one, lines.get(one.patient.pk), late.get(one.patient.pk)) for one in shown],
         "now": now,
-        # A minute is too coarse for these two.
-        "streams": statuses(patients, timezone.now()),
-        "worker_alive": worker_alive(timezone.now()),
+        "streams": statuses(patients, now),
+        "worker_alive": worker_alive(now),
     }
 
 

@@ -7,11 +7,9 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from monitor.alerts.models import Alert
-from monitor.alerts.triage import standing_or_404
+from monitor.alerts.board import Row, status_now
 from monitor.dashboard import nights
 from monitor.dashboard.backlog import as_it_stood, late_uploads
 from monitor.dashboard.trend.window import stamp
@@ -54,25 +52,26 @@ def observations_of(patient: Patient) -> QuerySet[Observation]:
 
 
 def _live_context(patient: Patient) -> dict[str, Any]:
-    now = timezone.now()
-    standing = standing_or_404(patient, now)
-    assessment = standing.assessment
+    status = status_now(patient)
+    assessment, now = status.assessment, status.assessment.now
+    alerts = list(patient.alerts.unresolved().urgent_first().select_related("acknowledged_by"))
     last_minute = _last_minute(patient, assessment.current, now)
     return {
         "patient": patient,
         "now": now,
         "zone": ward_zone(patient),
-        "standing": standing,
+        "status": status,
+        "row": Row(patient, status, alerts),
         "assessment": assessment,
         "scored": not assessment.not_applicable,
         "baseline": baseline(patient, now),
-        "nights": nights.drawings(patient, standing.limits, now),
+        "nights": nights.drawings(patient, status.limits, now),
         "current_stamp": assessment.current and stamp(assessment.current.time),
         "last_minute": last_minute,
         "last_minute_stamp": last_minute and stamp(last_minute.time),
         "late": _late_upload(patient, assessment.current, now),
         "alert_next": reverse("dashboard:patient", args=[patient.pk]),
-        "alerts": Alert.objects.filter(patient=patient).unresolved().urgent_first().for_cards(),
+        "past_alerts": [alert for alert in alerts if alert.retrospective],
         "observations": observations_of(patient).exclude(origin=Observation.Origin.DEVICE)[
             :OBSERVATIONS_SHOWN
         ],

@@ -1,0 +1,101 @@
+"""Reads one patient's facts from the database, in a fixed number of queries."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db.models import Q
+
+from monitor.alerts import thresholds
+from monitor.alerts.models import AlertEvent
+from monitor.alerts.rules.facts import AwaitedCheckIns, Complaint, Facts, Flags, Resolution, Stream, Upload
+from monitor.live import status as streams
+from monitor.patients.models import Patient
+from monitor.uploads.models import Heartbeat, WatchSession
+from monitor.uploads.sampling_check import Verdict
+from monitor.vitals import loading, signs
+from monitor.vitals.baseline import History
+from monitor.vitals.nights import nights_of
+from monitor.vitals.precedence import minute_of
+
+BEFORE_ADMISSION = timedelta(days=7)
+
+
+def horizon_of(patient: Patient) -> datetime:
+    return minute_of(patient.admitted_at - BEFORE_ADMISSION)
+
+
+def measured_facts(patient: Patient, since: datetime, now: datetime) -> Facts:
+    """The part that thresholds bear on."""
+    return Facts(
+        now=now,
+        since=since,
+        horizon=horizon_of(patient),
+        admitted_at=patient.admitted_at,
+        flags=Flags(patient.birth_date, patient.pregnant, patient.spo2_scale),
+        limits=thresholds.dated_limits(patient, since, now),
+        baseline=History.load(patient, since, now),
+        minutes=loading.minutes_since(patient.pk, since),
+        entries=loading.entries_since(patient.pk, since),
+        resolutions=_resolutions(patient, since),
+    )
+
+
+def facts_of(patient: Patient, since: datetime, now: datetime) -> Facts:
+    stream, awaited = _stream(patient, now), _awaited(patient, now)
+    is_missing = (stream and now - stream.signal_at > streams.LIVE_FOR) or (awaited and awaited.times[1:])
+    outages: Any = Heartbeat.objects.exclude(outage_from=None).values_list("outage_from", "outage_until")
+    return replace(
+        measured_facts(patient, since, now),
+        complaints=_complaints(patient, since),
+        nights=nights_of(patient, now),
+        uploads=_uploads(patient),
+        stream=stream,
+        awaited=awaited,
+        outage=outages.first() if is_missing else None,
+    )
+
+
+def _resolutions(patient: Patient, since: datetime) -> list[Resolution]:
+    resolved = AlertEvent.objects.filter(
+        alert__patient=patient.pk, action=AlertEvent.Action.RESOLVED, time__gte=since, seen__isnull=False
+    )
+    return list(map(Resolution._make, resolved.values_list("time", "seen")))
+
+
+def _complaints(patient: Patient, since: datetime) -> list[Complaint]:
+    complaints = []
+    for check_in in patient.check_ins.filter(time__gte=since).reverse():
+        if check_in.warnings:
+            observation = check_in.observation
+            measured = signs.briefs(observation) if observation and not observation.struck_at else []
+            complaints.append(Complaint(check_in.pk, check_in.time, check_in.warnings, measured))
+    return complaints
+
+
+def _uploads(patient: Patient) -> list[Upload]:
+    in_doubt = Q(has_twin=True) | Q(sampling_check__verdict=Verdict.DIFFERS.value)
+    uploads = WatchSession.objects.filter(
+        ~Q(status=WatchSession.Status.DONE) | in_doubt,
+        patient=patient.pk,
+        stream_hour=None,
+        withdrawn_at=None,
+    )
+    return list(map(Upload._make, uploads.order_by("pk").values_list(*Upload._fields)))
+
+
+def _stream(patient: Patient, now: datetime) -> Stream | None:
+    """A device that the patient removed is a signal lost, until another has sent one."""
+    devices = [device for device in patient.devices.all() if device.sampled_until]
+    last = max(devices, key=streams.signal_at, default=None)
+    if last and last.revoked_at and last.revoked_by_patient and last.revoked_at >= patient.admitted_at:
+        return Stream(streams.signal_at(last), last.break_until, False, last.battery, removed_by_patient=True)
+    if best := streams.best_of((device for device in devices if not device.revoked_at), now).get(patient.pk):
+        return Stream(best.signal_at, best.until, best.state == streams.State.NOT_WORN, best.battery, False)
+    return None
+
+
+def _awaited(patient: Patient, now: datetime) -> AwaitedCheckIns | None:
+    if schedule := getattr(patient, "schedule", None):
+        return AwaitedCheckIns(schedule.awaited(now), schedule.grace, bool(schedule.reminder_error))
+    return None
