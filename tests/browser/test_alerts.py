@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from monitor.alerts import actions
+from monitor.alerts import answers, preview
 from monitor.vitals import observations
 from tests.browser.checks import PHONE, assert_accessible, assert_fits_phone, sign_in
 from tests.monitor.alerts import servers
@@ -51,6 +51,8 @@ def test_an_admin_sets_thresholds_and_a_channel(page, arrive, admin, patient, nu
     expect(page.get_by_role("alert")).to_contain_text("must be at least 5 above the low limit (8)")
     page.get_by_label("High limit").fill("22")
     page.keyboard.press("Enter")
+    expect(page.get_by_text("Replayed 0 of 1 patient")).to_be_visible()
+    preview.replay_next()
     expect(page.get_by_role("row", name="High respiratory rate").get_by_role("cell")).to_have_text(["0", "1"])
     check(page)
     page.get_by_role("button", name="Save").click()
@@ -132,7 +134,7 @@ def test_an_urgent_alert_sounds_until_it_is_acknowledged(page, arrive, live_serv
     expect(page).to_have_title(f"(1) Urgent · {plain_title}")
     assert page.evaluate("tones") == 10
 
-    actions.acknowledge(patient.alerts.get(), nurse)
+    answers.acknowledge(patient.alerts.get(), nurse)
     page.clock.fast_forward(10_000)
     expect(page).to_have_title(plain_title)
     page.clock.fast_forward(30_000)

@@ -82,7 +82,7 @@ def test_the_board_refreshes_under_the_nurses_hands(page, start_shift, ward, pat
     page.keyboard.type("exam")
     expect(names).to_have_text(["Ada Example", zoe.name])
     record_minutes(zoe, [28] * 6, until=now)
-    raised = alert(zoe, at=now)
+    raised = zoe.alerts.get()
     heartbeat.touch()
     wait_for_a_refresh(page)
     expect(names).to_have_text([zoe.name, "Ada Example"])

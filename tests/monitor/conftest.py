@@ -1,10 +1,22 @@
 """The cast that the site's tests share: two wards that must not see each other, and an admin."""
 
+import sys
 from datetime import date
 
 import pytest
 
+from monitor.alerts import review
 from monitor.patients.models import Bed, Patient, Role, User, Ward
+
+
+@pytest.fixture(autouse=True)
+def failed_reviews(monkeypatch):
+    """A review swallows its errors, so a test must clear this list if it expects one."""
+    errors = []
+    monkeypatch.setattr(review.logger, "exception", lambda *_: errors.append(sys.exception()))
+    yield errors
+    if errors:
+        raise errors[0]
 
 
 @pytest.fixture

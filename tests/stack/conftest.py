@@ -1,4 +1,4 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
@@ -10,7 +10,7 @@ from rrcore import simulate
 @pytest.fixture(scope="session")
 def export(tmp_path_factory):
     """Two chunks, with one episode of fast breathing across the join."""
-    start = datetime(2024, 5, 6, 9, 30, tzinfo=UTC)
+    start = datetime.now(UTC).replace(hour=9, minute=30, second=0, microsecond=0) - timedelta(days=2)
     signals = simulate.wrist([15] * 54 + [28] * 12 + [15], 70)
     path = simulate.write_e4(signals, tmp_path_factory.mktemp("export") / "export.zip", start)
     recording = rrcore.read(path)

@@ -51,5 +51,6 @@ def test_the_first_releases_notification_address_is_encrypted_with_the_backups_o
     site.manage("restore", shutil.make_archive(tmp_path / "backup", "zip", tmp_path / "old"))
     assert b"secret-token" not in b"".join(file.read_bytes() for file in site.data.glob("*.sqlite3*"))
     assert (
-        site.shell("from monitor.alerts.models import *; print(Channel.objects.get().target)") == f"{url}\n"
+        site.shell("from monitor.notifications.models import *; print(Channel.objects.get().target)")
+        == f"{url}\n"
     )

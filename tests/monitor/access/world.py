@@ -14,16 +14,18 @@ from django.urls import reverse
 from django.utils import timezone
 
 from monitor.accounts import tokens
-from monitor.alerts import actions
-from monitor.alerts.models import Alert, Channel, Threshold
+from monitor.alerts import answers
+from monitor.alerts.models import Preview, Threshold
 from monitor.care import check_ins, notes, schedules
 from monitor.live import devices
+from monitor.notifications.models import Channel
 from monitor.patients.models import RECORD_FIELDS, Bed, Patient, Role, User, Ward
 from monitor.uploads import storage
 from monitor.uploads.models import Reading, WatchSession
 from monitor.uploads.signals import readings_changed
 from monitor.vitals import observations
 from tests.monitor.access.routes import ROUTES
+from tests.monitor.dashboard import scene
 
 MARK = "their-own"
 HOSTILE = f"=1+\"'><{MARK}>"
@@ -112,8 +114,8 @@ def fill_record(patient, nurse):
     session, reading = add_upload(patient)
     observations.strike(observations.record(patient, nurse, rr=61), nurse, HOSTILE)
     observation = observations.record(patient, nurse, rr=16)
-    alert = Alert.objects.create(patient=patient, ward=patient.ward, kind="rr_high", started_at=reading.time)
-    actions.acknowledge(alert, nurse, HOSTILE)
+    alert = scene.alert(patient, at=reading.time)
+    answers.acknowledge(alert, nurse, HOSTILE)
     check_ins.record(patient, patient.user, feeling="worse", spo2=96)
     schedules.set_times(patient, nurse, ["09:00"], remind_by="email", remind_to=HOSTILE)
     notes.strike(notes.write(patient, nurse, HOSTILE, "advice"), nurse, HOSTILE)
@@ -127,6 +129,7 @@ def fill_record(patient, nurse):
         "minute": int(reading.time.timestamp()),
         "observation": observation.pk,
         "alert": alert.pk,
+        "preview": Preview.objects.create(values={}, patients=0, waiting=[]).pk,
         "device": devices.add(patient, HOSTILE, nurse)[0].pk,
         "channel": Channel.objects.create(name=HOSTILE, target="ward@example.org").pk,
     }

@@ -1,10 +1,12 @@
+from collections import Counter
 from datetime import timedelta
 
 from django.utils import timezone
 
-from monitor.alerts import timers
-from monitor.alerts.reasons import reasons
-from monitor.alerts.triage import standing_or_404
+from monitor.alerts import board, preview, review
+from monitor.alerts.forms import ThresholdForm
+from monitor.alerts.thresholds import threshold_of
+from monitor.patients import stays
 from monitor.uploads import jobs
 from monitor.uploads.models import Reading, WatchSession
 from monitor.uploads.results import Row
@@ -32,6 +34,20 @@ def queue_minutes(patient, course, start, **fields):
     session.chunks.create(recording_start=start, since=start, until=end, method="auto", rows=rows)
     jobs.finish_at(session, timezone.now())
     return session
+
+
+def run_timer():
+    for patient_id in review.due(timezone.now()):
+        review.review(patient_id, by_timer=True)
+
+
+def previewed(draft):
+    """Alerts by kind under the stored limits and under the draft."""
+    begun = preview.begin(draft)
+    while preview.replay_next():
+        pass
+    begun.refresh_from_db()
+    return +Counter(begun.stored), +Counter(begun.proposed)
 
 
 class Bedside:
@@ -74,6 +90,7 @@ class Bedside:
         return self.wear(course, source="spot", confidence=None, low=None, high=None)
 
     def withdraw(self, session):
+        WatchSession.objects.filter(pk=session.pk).update(withdrawn_at=timezone.now())
         session.readings.all().delete()
         self.announce(session)
 
@@ -95,10 +112,22 @@ class Bedside:
     def strike(self, observation):
         observations.strike(observation, self.nurse, "Wrong patient")
 
+    def set_limits(self, **values):
+        """The site's, as an admin saves them."""
+        form = ThresholdForm(values, instance=threshold_of())
+        assert form.is_valid(), form.errors
+        form.save_by(self.nurse)
+
+    def move(self, ward):
+        """With no ward, a discharge."""
+        if ward:
+            stays.move(self.patient, stays.Place(ward), self.nurse)
+        else:
+            stays.discharge(self.patient, self.nurse)
+
     def wait(self, **span):
         self.clock.shift(timedelta(**span))
-        for step in timers.STEPS:
-            step(timezone.now())
+        run_timer()
 
     @property
     def alerts(self):
@@ -110,12 +139,12 @@ class Bedside:
 
     @property
     def standing(self):
-        return standing_or_404(self.patient, timezone.now())
+        return board.status_now(self.patient)
 
     @property
     def status(self):
-        return self.standing.label
+        return self.standing.looks.label
 
     @property
     def reasons(self):
-        return [reason.text for reason in reasons(self.standing)]
+        return [self.standing.worded(reason) for reason in self.standing.reasons]

@@ -2,7 +2,7 @@ import pytest
 import time_machine
 from django.urls import reverse
 
-from monitor.alerts.models import Channel, Delivery
+from monitor.notifications.models import Channel, Delivery
 from monitor.patients.models import Patient
 from tests.monitor.alerts.bedside import Bedside
 from tests.monitor.alerts.courses import NOW

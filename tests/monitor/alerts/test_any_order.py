@@ -8,11 +8,11 @@ from django.db import connection, transaction
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from monitor.alerts import actions, dispatch
-from monitor.alerts.models import Alert, Channel, Delivery
-from monitor.alerts.rules.episodes import find_episodes
-from monitor.alerts.rules.limits import Limits
-from tests.monitor.alerts.courses import MINUTE, NOW, PAUSED, Doubtful, Moving, Weak, samples
+from monitor.alerts import answers
+from monitor.alerts.models import Alert
+from monitor.notifications import dispatch
+from monitor.notifications.models import Channel, Delivery
+from tests.monitor.alerts.courses import MINUTE, NOW, PAUSED, Doubtful, Moving, Weak, judged
 
 RATE_KINDS = ("rr_high", "rr_low")
 MINUTES = st.sampled_from(
@@ -49,8 +49,8 @@ def test_the_alerts_are_those_of_one_pass(bedside, arrival, stored_before_announ
         stored = list(alerts.values_list("kind", "started_at", "last_seen_at", "peak", "state"))
         transaction.set_rollback(True)
     assert stored == [
-        (episode.kind, episode.start, episode.last_seen, episode.evidence["peak"], "open")
-        for episode in find_episodes(samples(course, start), Limits())
+        (episode.kind, episode.start, episode.last_seen, episode.peak, "open")
+        for episode in sorted(judged(course, start=start).findings, key=lambda one: one.start)
         if episode.kind in RATE_KINDS
     ]
 
@@ -83,8 +83,8 @@ def test_workers_at_once_raise_one_alert_and_one_notification(bedside, mailoutbo
 @pytest.mark.django_db(transaction=True)
 def test_two_nurses_at_once_give_one_acknowledgement_and_lose_no_note(alert, nurse, admin):
     outcomes = at_once(
-        lambda: actions.acknowledge(Alert.objects.get(), nurse, "On my way"),
-        lambda: actions.acknowledge(Alert.objects.get(), admin, "Calling the doctor"),
+        lambda: answers.acknowledge(Alert.objects.get(), nurse, "On my way"),
+        lambda: answers.acknowledge(Alert.objects.get(), admin, "Calling the doctor"),
     )
     alert.refresh_from_db()
     assert sorted(outcomes) == [False, True]

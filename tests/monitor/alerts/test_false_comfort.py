@@ -2,8 +2,8 @@
 
 import pytest
 
-from monitor.alerts import actions
-from monitor.alerts.rules.kinds import Severity
+from monitor.alerts import answers
+from monitor.alerts.rules.catalogue import Severity
 from monitor.vitals.exertion import REMARK
 from tests.monitor.alerts.courses import PAUSED, Doubtful, Moving, Weak
 
@@ -44,17 +44,17 @@ def test_pauses_do_not_hide_the_rate_between_them(bedside):
 )
 def test_getting_worse_ends_a_snooze(bedside, nurse, first, then):
     bedside.wear(first)
-    actions.snooze(bedside.alert, nurse, 120)
+    answers.snooze(bedside.alert, nurse, 120)
     bedside.wear(then)
     assert bedside.alert.state == "open"
-    actions.snooze(bedside.alert, nurse, 120)
+    answers.snooze(bedside.alert, nurse, 120)
     bedside.wear(then)
     assert bedside.alert.state == "acknowledged"
 
 
 def test_a_slow_count_is_news_after_pauses(bedside, nurse):
     bedside.wear([PAUSED] * 5)
-    actions.acknowledge(bedside.alert, nurse)
+    answers.acknowledge(bedside.alert, nurse)
     bedside.observe(rr=6)
     assert bedside.alert.state == "open"
 

@@ -1,19 +1,11 @@
 import pytest
 from django.urls import reverse
 
-from monitor.alerts import actions
-from monitor.patients.models import Patient
-from monitor.patients.signals import patient_moved
-
-
-def move(patient, ward):
-    patient.ward, patient.bed = ward, None
-    patient.save()
-    patient_moved.send(Patient, patient=patient)
+from monitor.alerts import answers
 
 
 def test_discharge_resolves_alerts_and_raises_no_more(bedside, alert):
-    move(bedside.patient, None)
+    bedside.move(None)
     bedside.wear([7] * 10)
     bedside.wait(hours=9)
     assert bedside.alerts == [("rr_high", "resolved")]
@@ -21,21 +13,21 @@ def test_discharge_resolves_alerts_and_raises_no_more(bedside, alert):
 
 
 def test_admission_finds_an_episode_that_is_going_on(bedside, ward):
-    move(bedside.patient, None)
+    bedside.move(None)
     bedside.wear([7] * 10)
-    move(bedside.patient, ward)
+    bedside.move(ward)
     assert bedside.alerts == [("rr_low", "open")]
 
 
 def test_the_new_ward_must_acknowledge_for_itself(bedside, alert, other_ward):
-    actions.snooze(alert, bedside.nurse, 240)
-    move(bedside.patient, other_ward)
-    assert (bedside.alert.state, bedside.alert.ward, bedside.alert.snoozed) == ("open", other_ward, False)
+    answers.snooze(alert, bedside.nurse, 240)
+    bedside.move(other_ward)
+    assert (bedside.alert.state, bedside.alert.snoozed) == ("open", False)
 
 
 def test_a_change_of_bed_changes_nothing(bedside, alert, ward):
-    actions.snooze(alert, bedside.nurse, 240)
-    move(bedside.patient, ward)
+    answers.snooze(alert, bedside.nurse, 240)
+    bedside.move(ward)
     assert (bedside.alert.state, bedside.alert.snoozed) == ("acknowledged", True)
 
 
@@ -58,6 +50,6 @@ def test_leaving_the_ward_warns_first(client, admin, alert, ward, other_ward, ac
 
 def test_a_count_is_told_again_on_readmission(bedside, ward):
     bedside.observe(rr=30, acvpu="V")
-    move(bedside.patient, None)
-    move(bedside.patient, ward)
+    bedside.move(None)
+    bedside.move(ward)
     assert sorted(bedside.alerts) == [("news2", "open"), ("rr_high", "open")]

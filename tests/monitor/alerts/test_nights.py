@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from monitor.uploads import withdrawal
 from tests.monitor.uploads.exports import fitbit, processed
 
@@ -114,7 +114,7 @@ def test_a_count_answers_and_only_a_further_night_asks_again(bedside, told):
 
 def test_a_further_night_reopens_an_acknowledged_alert(bedside, nurse):
     send(bedside, [*USUAL, 18, 18])
-    actions.acknowledge(bedside.alert, nurse)
+    answers.acknowledge(bedside.alert, nurse)
     bedside.clock.shift(timedelta(days=1))
     send(bedside, [26])
     assert bedside.alerts == ASKED

@@ -9,10 +9,13 @@ from django.db import connections
 from django.urls import reverse
 from django.utils import timezone
 
-from monitor.alerts import actions, coverage, delivery, dispatch, tasks
-from monitor.alerts.forms import ChannelForm
-from monitor.alerts.models import Alert, Channel, Delivery
-from monitor.patients.models import AuditEvent
+from monitor.alerts import answers, tasks
+from monitor.alerts.models import Alert
+from monitor.notifications import coverage, dispatch, outbox
+from monitor.notifications import tasks as outbox_tasks
+from monitor.notifications.forms import ChannelForm
+from monitor.notifications.models import Channel, Delivery
+from monitor.patients.models import AuditEvent, Ward
 from tests.monitor.alerts import servers
 from tests.monitor.alerts.courses import MINUTE, NOW
 
@@ -33,20 +36,13 @@ def mail(db, settings):
         yield running
 
 
-def send_due():
-    """As each channel's thread does."""
-    for pk in Channel.objects.values_list("pk", flat=True):
-        while claimed := delivery.claim_next(pk, timezone.now()):
-            delivery.record(claimed, delivery.transmit(claimed))
-
-
 def queued():
     return list(Delivery.objects.order_by("pk").values_list("channel__name", "occasion"))
 
 
 def test_a_message_carries_a_link_and_nothing_of_the_patient(mail, hook, alert, settings):
-    send_due()
-    send_due()
+    dispatch.drain()
+    dispatch.drain()
     subject = "Breathboard: New alert on Alder Ward"
     body = f"New alert on Alder Ward. Severity: urgent.\n\n{settings.SITE_URL}/alerts/{alert.pk}/"
     (email,) = mail.received
@@ -58,22 +54,22 @@ def test_a_message_carries_a_link_and_nothing_of_the_patient(mail, hook, alert, 
 def test_markup_in_a_wards_name_stays_text(mail, ward, alert):
     ward.name = "<!here>\nBcc: x"
     ward.save()
-    send_due()
+    dispatch.drain()
     assert mail.received[0]["Subject"] == "Breathboard: New alert on (!here) Bcc: x"
 
 
 def test_a_failure_is_tried_again_later(hook, mail, alert, clock, caplog):
     hook.status, mail.reply = 503, "451 Busy"
-    send_due()
+    dispatch.drain()
     hook.status, mail.reply = 200, "250 OK"
-    send_due()
+    dispatch.drain()
     assert hook.received == mail.received == []
     assert (
         Delivery.objects.get(channel=mail.channel).error
         == "The mail server refused the message with code 451."
     )
     clock.shift(2 * MINUTE)
-    send_due()
+    dispatch.drain()
     assert len(hook.received) == len(mail.received) == 1
     assert set(Delivery.objects.values_list("status", "attempts")) == {("sent", 2)}
     assert "secret-token" not in caplog.text
@@ -82,14 +78,14 @@ def test_a_failure_is_tried_again_later(hook, mail, alert, clock, caplog):
 def test_a_message_is_not_sent_until_every_address_has_it_and_nobody_gets_it_twice(mail, alert, clock):
     mail.unknown = {"night@example.org"}
     for _ in range(2):
-        send_due()
+        dispatch.drain()
         clock.shift(2 * MINUTE)
     assert Delivery.objects.values_list("status", "error").get() == (
         "pending",
         "The mail server refused 1 of the 2 addresses (number 2).",
     )
     mail.unknown = set()
-    send_due()
+    dispatch.drain()
     assert mail.envelopes == [["desk@example.org"], ["night@example.org"]]
     assert Delivery.objects.get().status == "sent"
 
@@ -98,7 +94,7 @@ def test_a_message_is_not_sent_until_every_address_has_it_and_nobody_gets_it_twi
 def test_a_redirect_or_an_optional_failure_is_not_sent(hook, alert, status, options):
     Channel.objects.update(target=hook.url + options)
     hook.status = status
-    send_due()
+    dispatch.drain()
     assert (Delivery.objects.get().status, hook.received) == ("pending", [])
 
 
@@ -112,7 +108,7 @@ def test_an_urgent_message_goes_at_once_though_a_mail_server_is_silent(bedside, 
         bedside.observe(acvpu="U")
         silent.settimeout(60)
         hanging = [silent.accept()[0] for _ in dead]
-        wait([dispatch._lane(os.getpid(), pager.pk).submit(int)], 60)
+        wait([dispatch._pools[os.getpid(), pager.pk].submit(int)], 60)
         assert len(hook.received) == 1
 
         bedside.clock.shift(15 * MINUTE)
@@ -141,30 +137,30 @@ def test_admins_are_warned_of_a_ward_whose_alerts_would_reach_nobody(
     hook, alert, nurse, client, admin, clock
 ):
     def problems():
-        return [problem for gap in coverage.gaps() for problem in gap.problems]
+        return [problem for gap in coverage.gaps(Ward.objects.all()) for problem in gap.problems]
 
     client.force_login(admin)
     assert problems() == [] and "may reach nobody" not in client.get("/board/").text
     hook.status = 500
-    send_due()
+    dispatch.drain()
     assert problems() == ["every channel failed when it was last used"]
     hook.status = 200
-    client.post(reverse("alerts:test_channel", args=[hook.channel.pk]))
+    client.post(reverse("notifications:test_channel", args=[hook.channel.pk]))
     assert problems() == []
     Channel.objects.update(min_severity=Alert.Severity.CRITICAL)
     nurse.is_active = False
     nurse.save()
-    for page in ("dashboard:board", "patients:wards", "alerts:channels"):
-        assert "Alder Ward: no nurse, and no channel for urgent alerts." in client.get(reverse(page)).text
+    for page in ("dashboard:board", "patients:wards", "notifications:channels"):
+        assert "Alder Ward: no nurse, and no channel for new urgent alerts." in client.get(reverse(page)).text
 
 
 def test_retries_end_in_a_visible_failure(mail, alert, clock, client, admin):
     mail.reply = "550 No"
     for _ in range(9):
-        send_due()
+        dispatch.drain()
         clock.shift(timedelta(hours=2))
     client.force_login(admin)
-    assert "Failed after 8 attempts" in client.get(reverse("alerts:channels")).text
+    assert "Failed after 8 attempts" in client.get(reverse("notifications:channels")).text
 
 
 def test_a_worker_that_dies_while_sending_leaves_the_notification_due(hook, alert, clock, monkeypatch):
@@ -172,17 +168,18 @@ def test_a_worker_that_dies_while_sending_leaves_the_notification_due(hook, aler
         raise SystemExit
 
     with monkeypatch.context() as patch, pytest.raises(SystemExit):
-        patch.setattr(delivery, "send", die)
-        send_due()
+        patch.setattr(outbox, "send", die)
+        dispatch.drain()
     clock.shift(2 * MINUTE)
-    send_due()
+    dispatch.drain()
     assert len(hook.received) == 1
 
 
-def test_the_tick_escalates_and_hands_out_what_is_due(hook, alert, clock, monkeypatch):
-    monkeypatch.setattr(dispatch, "hand_out", send_due)
+def test_the_ticks_escalate_and_hand_out_what_is_due(hook, alert, clock, monkeypatch):
+    monkeypatch.setattr(dispatch, "hand_out", dispatch.drain)
     clock.shift(15 * MINUTE)
     tasks.tick()
+    outbox_tasks.tick()
     assert [message.split(" on ")[0] for message in hook.received] == [
         "Breathboard: New alert",
         "Breathboard: Escalation: alert not acknowledged",
@@ -190,10 +187,10 @@ def test_the_tick_escalates_and_hands_out_what_is_due(hook, alert, clock, monkey
 
 
 def test_nobody_is_told_of_an_alert_already_acknowledged(hook, alert, nurse):
-    actions.acknowledge(alert, nurse)
-    send_due()
+    answers.acknowledge(alert, nurse)
+    dispatch.drain()
     assert hook.received == []
-    assert not delivery.due(timezone.now()).exists()
+    assert not outbox.due(timezone.now()).exists()
 
 
 def test_each_channel_hears_only_what_it_asked_for(bedside, ward, other_ward):
@@ -213,13 +210,13 @@ def test_each_channel_hears_only_what_it_asked_for(bedside, ward, other_ward):
 
 def test_an_old_recording_with_many_episodes_sends_one_message(bedside):
     Channel.objects.create(name="Desk", target="desk@example.org")
-    bedside.upload(([28] * 5 + [16] * 10) * 3, NOW - timedelta(days=9))
+    bedside.upload(([28] * 5 + [16] * 10) * 3, NOW - timedelta(days=6))
     assert (len(bedside.alerts), queued()) == (3, [("Desk", "retrospective")])
 
 
 def test_the_test_button_says_what_happened(hook, client, admin):
     client.force_login(admin)
-    url = reverse("alerts:test_channel", args=[hook.channel.pk])
+    url = reverse("notifications:test_channel", args=[hook.channel.pk])
     assert "A test was sent to Hook" in client.post(url, follow=True).text
     assert hook.received[0].startswith("Breathboard: test")
     hook.status = 500
@@ -228,7 +225,7 @@ def test_the_test_button_says_what_happened(hook, client, admin):
 
 def test_an_apprise_url_is_kept_but_never_shown(hook, client, admin):
     client.force_login(admin)
-    url = reverse("alerts:edit_channel", args=[hook.channel.pk])
+    url = reverse("notifications:edit_channel", args=[hook.channel.pk])
     shown = client.get(url).text
     shown += client.post(url, {"name": "Pager", "kind": "apprise", "min_severity": 1}, follow=True).text
     assert Channel.objects.values_list("name", "target").get() == ("Pager", hook.url)
@@ -237,10 +234,10 @@ def test_an_apprise_url_is_kept_but_never_shown(hook, client, admin):
 
 def test_addresses_are_stored_encrypted_and_another_key_fails_visibly(mail, hook, alert, settings):
     with connections["default"].cursor() as cursor:
-        cursor.execute("SELECT target FROM alerts_channel")
+        cursor.execute("SELECT target FROM notifications_channel")
         assert not re.search(r"example\.org|secret-token", str(cursor.fetchall()))
     key, settings.SECRET_KEY = settings.SECRET_KEY, "another key" * 5
-    send_due()
+    dispatch.drain()
     for channel in Channel.objects.all():
         assert "another secret key" in channel.last_error and "enter it again" in channel.public_target
         channel.save()
@@ -264,3 +261,14 @@ def test_addresses_are_stored_encrypted_and_another_key_fails_visibly(mail, hook
 def test_a_target_that_cannot_work_is_refused(db, kind, target):
     form = ChannelForm({"name": "Desk", "kind": kind, "target": target, "min_severity": 1})
     assert list(form.errors) == ["target"]
+
+
+def test_nurses_are_warned_of_their_own_ward_and_a_channel_for_escalations_is_no_cover(
+    client, nurse, patient, other_patient
+):
+    Channel.objects.create(name="Senior", target="senior@example.org", escalations_only=True)
+    client.force_login(nurse)
+    board = client.get("/board/").text
+    assert "may reach nobody" in board and "Birch Ward" not in board
+    Channel.objects.update(escalations_only=False)
+    assert "may reach nobody" not in client.get("/board/").text

@@ -4,7 +4,7 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from monitor.vitals import observations
 from tests.monitor.alerts.bedside import WELL
 from tests.monitor.alerts.courses import MINUTE
@@ -35,11 +35,11 @@ def test_which_value_counts(bedside, first, second, spo2, counts):
     assert counting(bedside, "spo2") == counts
 
 
-@pytest.mark.parametrize(("red", "kind"), [({"spo2": 85}, "news2"), ({"rr": 30}, "rr_high")])
+@pytest.mark.parametrize(("red", "kind"), [({"spo2": 88}, "news2"), ({"rr": 30}, "rr_high")])
 def test_only_a_nurse_closes_what_the_patient_raised(bedside, red, kind):
     bedside.report_own(**red)
     assert "patient" in bedside.alert.summary
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     bedside.report_own(**WELL)
     bedside.wear([16] * 15)
     assert (bedside.alerts, bedside.status) == ([(kind, "acknowledged")], "Urgent")
@@ -49,7 +49,7 @@ def test_only_a_nurse_closes_what_the_patient_raised(bedside, red, kind):
 
 def test_the_patient_does_not_complete_the_set_that_closes_a_nurses_alert(bedside):
     bedside.observe(spo2=85)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     bedside.observe(spo2=97)
     bedside.report_own(**WELL)
     assert bedside.alerts == [("news2", "acknowledged")]

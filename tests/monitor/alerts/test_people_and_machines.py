@@ -1,16 +1,15 @@
 """A machine may raise a concern, but never cancels a person's, and nothing weak reassures."""
 
-from datetime import timedelta
-
 import pytest
+from django.utils import timezone
 
 from monitor.accounts import tokens
-from monitor.alerts import actions
-from monitor.alerts.models import Threshold
-from monitor.alerts.triage import triage
+from monitor.alerts import answers, board
+from monitor.alerts.review import review
+from monitor.uploads import runner, withdrawal
 from monitor.uploads.models import WatchSession
 from tests.monitor.alerts.bedside import Bedside
-from tests.monitor.alerts.courses import MINUTE, NOW
+from tests.monitor.alerts.courses import MINUTE
 from tests.monitor.dashboard.scene import admit
 
 
@@ -37,7 +36,7 @@ def test_a_calm_watch_lowers_no_set_on_any_page_or_route(bedside, see, client):
 @pytest.mark.parametrize("hours", [0, 3])
 def test_only_a_count_closes_what_a_count_raised(bedside, rr, kind, hours):
     bedside.observe(rr=rr)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.snooze(bedside.alert, bedside.nurse, 240)
     bedside.wait(minutes=10)
     bedside.wear([16] * (20 + 60 * hours))
     bedside.wait(seconds=30)
@@ -50,7 +49,7 @@ def test_only_a_count_closes_what_a_count_raised(bedside, rr, kind, hours):
 
 def test_a_watch_does_not_complete_the_recovery_from_a_pulse_taken_by_hand(bedside):
     bedside.observe_all(pulse=135)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.snooze(bedside.alert, bedside.nurse, 240)
     bedside.wear([16] * 70, pulse=70)
     bedside.observe_all(pulse=None)
     assert bedside.alerts == [("news2", "acknowledged")]
@@ -60,9 +59,9 @@ def test_a_watch_does_not_complete_the_recovery_from_a_pulse_taken_by_hand(bedsi
 
 
 def test_raising_a_limit_does_not_withdraw_a_count(bedside):
-    Threshold.objects.create(rr_high=22)
+    bedside.set_limits(rr_high=22)
     bedside.observe(rr=23)
-    Threshold.objects.update(rr_high=25, applied=False)
+    bedside.set_limits(rr_high=25)
     bedside.wait(seconds=30)
     assert bedside.alerts == [("rr_high", "open")]
 
@@ -98,7 +97,7 @@ def test_a_disputed_watch_still_raises_an_alert_but_does_not_close_it(bedside):
     bedside.wear([13] * 5)
     bedside.observe(rr=20)
     bedside.wear([13] * 10 + [28] * 6)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     bedside.wear([13] * 15)
     assert bedside.alerts == [("rr_high", "acknowledged")]
 
@@ -131,9 +130,11 @@ def test_a_devices_own_rate_never_reassures(bedside, rates):
 )
 def test_an_upload_that_was_not_read_is_not_nothing(bedside, question, status, reason):
     bedside.upload([16] * 10)
-    WatchSession.objects.create(patient=bedside.patient, status="failed", question=question)
+    session = WatchSession.objects.create(patient=bedside.patient, status="failed", question=question)
+    review(bedside.patient.pk)
     assert (bedside.status, bedside.reasons) == (status, [reason])
-    bedside.patient.sessions.filter(status="failed").update(withdrawn_at=NOW)
+    withdrawal.withdraw(session, bedside.nurse, "Unreadable")
+    runner.drain()
     assert bedside.status == "Nothing flagged"
 
 
@@ -141,14 +142,14 @@ def test_an_upload_that_was_not_read_is_not_nothing(bedside, question, status, r
 @pytest.mark.parametrize("full", [True, False])
 def test_a_high_score_that_is_old_or_resolved_stays_above_milder_patients(bedside, ward, full, minutes):
     (bedside.observe_all if full else bedside.observe)(spo2=90, systolic_bp=88)
-    actions.resolve(bedside.alert, bedside.nurse)
+    answers.resolve(bedside.alert, bedside.nurse)
     bedside.clock.shift(minutes * MINUTE)
     mild, well = (Bedside(admit(ward, bed, bed), bedside.nurse, bedside.clock) for bed in ("1", "2"))
     mild.observe_all(spo2=93)
     well.observe_all()
     bedside.upload([16] * 5, pulse=70)
     order = [bedside.patient, mild.patient, well.patient]
-    assert [one.patient for one in triage(order[::-1], NOW + timedelta(minutes=minutes + 3))] == order
+    assert [one.patient for one in board.rows(order[::-1], timezone.now())] == order
     assert [reason.split(" (")[0] for reason in bedside.reasons] == ["SpO2 90", "BP 88"]
 
 

@@ -45,7 +45,7 @@ def test_an_answer_that_halves_a_known_pulse_is_not_trusted_until_it_is_correcte
     runner.drain()
     session.refresh_from_db()
     assert (trusted_rates(bedside.patient), session.question, len(session.notes)) == ({30}, {}, 1)
-    assert bedside.alert.state == "resolved"
+    assert bedside.patient.alerts.get(kind="sampling_rate").state == "resolved"
     assert "rests on a sampling rate of 64 Hz" in see("patient")
 
 

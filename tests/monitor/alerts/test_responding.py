@@ -1,7 +1,10 @@
+import re
+from datetime import timedelta
+
 import pytest
 from django.urls import reverse
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from monitor.patients.models import AuditEvent
 from monitor.uploads import heartbeat
 from tests.monitor.alerts.courses import MINUTE, NOW
@@ -28,7 +31,7 @@ def test_acknowledging_records_who_when_and_why(post, alert, nurse):
 
 def test_htmx_is_told_that_alerts_changed(post, alert):
     assert (
-        post("snooze", {"HX-Request": "true"}, minutes=30, note="Treated")["HX-Trigger"] == "alerts-changed"
+        "alerts-changed" in post("snooze", {"HX-Request": "true"}, minutes=30, note="Treated")["HX-Trigger"]
     )
     assert alert.snoozed_until == NOW + 30 * MINUTE
 
@@ -46,7 +49,7 @@ def test_a_snooze_needs_a_bounded_expiry(post, alert, minutes):
 
 @pytest.mark.parametrize("late", ["acknowledge", "snooze", "resolve"])
 def test_a_late_click_does_not_undo_a_resolution(post, alert, admin, late):
-    actions.resolve(alert, admin, "Counted 16")
+    answers.resolve(alert, admin, "Counted 16")
     post(late, minutes=30, note="Going now")
     assert (alert.state, alert.resolved_by, alert.note) == ("resolved", admin, "Counted 16")
     assert alert.events.last().note == "Going now"
@@ -66,7 +69,7 @@ def test_another_wards_nurse_can_neither_see_nor_answer(post, client, alert, oth
 
 def test_the_list_puts_open_alerts_first_and_filters(bedside, client, nurse):
     bedside.upload([28] * 5 + [16] * 10 + [4] * 5)
-    actions.acknowledge(bedside.patient.alerts.get(kind="rr_low"), nurse)
+    answers.acknowledge(bedside.patient.alerts.get(kind="rr_low"), nurse)
     client.force_login(nurse)
 
     def listed(**filters):
@@ -120,6 +123,20 @@ def test_an_urgent_alert_heads_every_staff_page_until_it_is_acknowledged(post, c
     for outsider in (other_nurse, alert.patient.user):
         client.force_login(outsider)
         assert shown(reverse("accounts:security")) == (False, False)
-    actions.acknowledge(alert, other_nurse)
+    answers.acknowledge(alert, other_nurse)
     client.force_login(alert.ward.nurses.get())
     assert shown("/board/") == (False, False)
+
+
+def test_past_episodes_are_resolved_together_but_only_those_that_the_page_showed(bedside, client):
+    bedside.upload(([28] * 5 + [16] * 10) * 3, NOW - timedelta(days=1))
+    client.force_login(bedside.nurse)
+    page = client.get(reverse("dashboard:patient", args=[bedside.patient.pk])).text
+    shown = re.findall(r'name="alert" value="([^"]+)"', page)
+    bedside.upload([7] * 5 + [16] * 10, NOW - timedelta(hours=9))
+    address = reverse("alerts:resolve_past", args=[bedside.patient.pk])
+    assert "Give a reason" in client.post(address, {"alert": shown}, follow=True).text
+    assert (
+        "Resolved 3 past episodes" in client.post(address, {"alert": shown, "note": "Seen"}, follow=True).text
+    )
+    assert bedside.alerts == [("rr_high", "resolved")] * 3 + [("rr_low", "open")]

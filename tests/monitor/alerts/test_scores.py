@@ -3,7 +3,7 @@ from itertools import permutations
 
 import pytest
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from monitor.alerts.models import Alert
 from tests.monitor.alerts.courses import NOW
 
@@ -33,7 +33,7 @@ def test_the_watchs_rate_can_tip_a_recent_set_over(bedside):
 
 def test_a_spell_has_one_alert_that_reopens_when_the_risk_rises(bedside):
     bedside.observe_all(**MEDIUM)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     bedside.observe_all(**MEDIUM)
     assert bedside.alerts == [("news2", "acknowledged")]
     bedside.observe_all(**MEDIUM, systolic_bp=95)
@@ -42,7 +42,7 @@ def test_a_spell_has_one_alert_that_reopens_when_the_risk_rises(bedside):
 
 def test_only_a_full_set_shows_recovery(bedside):
     bedside.observe_all(**MEDIUM)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.snooze(bedside.alert, bedside.nurse, 240)
     bedside.wait(hours=2)
     bedside.observe(temperature_c=37)
     assert bedside.alerts == [("news2", "acknowledged")]
@@ -52,7 +52,7 @@ def test_only_a_full_set_shows_recovery(bedside):
 
 def test_a_resolved_alert_returns_only_with_a_new_observation(bedside):
     bedside.observe_all(**MEDIUM)
-    actions.resolve(bedside.alert, bedside.nurse)
+    answers.resolve(bedside.alert, bedside.nurse)
     bedside.wear([16] * 10)
     assert bedside.alerts == [("news2", "resolved")]
     bedside.observe_all(**MEDIUM)
@@ -78,7 +78,7 @@ def test_striking_out_a_later_observation_falls_back_on_the_earlier(bedside):
 
 def test_striking_out_a_recovery_reopens_the_alert(bedside):
     bedside.observe_all(**MEDIUM)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     bedside.strike(bedside.observe_all())
     assert bedside.alerts == [("news2", "open")]
 
@@ -87,7 +87,7 @@ def test_a_lower_incomplete_set_neither_lowers_the_alert_nor_outlives_its_resolu
     bedside.observe_all(**MEDIUM, acvpu="V")
     bedside.wait(hours=2)
     bedside.observe(acvpu="V")
-    actions.resolve(bedside.alert, bedside.nurse)
+    answers.resolve(bedside.alert, bedside.nurse)
     bedside.wear([16] * 5)
     assert (bedside.alert.state, bedside.alert.peak) == ("resolved", 8)
 
@@ -114,7 +114,8 @@ def test_a_normal_set_entered_late_does_not_end_a_spell_that_was_seen_after_it(b
     for hours in (3, 1):
         bedside.observe_all(**MEDIUM, taken_at=NOW - hours * HOUR)
     bedside.observe_all(taken_at=NOW - 2 * HOUR)
-    assert (bedside.alert.started_at, bedside.alert.ended_at) == (NOW - 3 * HOUR, None)
+    spells = bedside.patient.alerts.order_by("started_at").values_list("started_at", "ended_at", "state")
+    assert list(spells) == [(NOW - 3 * HOUR, NOW - 2 * HOUR, "open"), (NOW - HOUR, None, "open")]
 
 
 def test_a_late_upload_does_not_turn_a_waiting_alert_into_history(bedside):

@@ -1,13 +1,12 @@
 """Limits on SpO2, pulse, pressure and temperature."""
 
 import pytest
-from django.utils import timezone
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from monitor.alerts.forms import ThresholdForm
 from monitor.alerts.models import Threshold
-from monitor.alerts.preview import preview
 from monitor.alerts.thresholds import threshold_of
+from tests.monitor.alerts.bedside import previewed
 
 
 @pytest.mark.parametrize(
@@ -29,7 +28,7 @@ def test_a_value_at_its_limit_is_urgent_until_it_is_taken_again(bedside, limit, 
     bedside.observe(**past)
     assert (bedside.alerts, bedside.status) == ([("sign_limit", "open")], "Urgent")
     assert words in bedside.alert.summary and len(bedside.reasons) == 1
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     bedside.report_own(**inside)
     assert bedside.status == "Urgent"
     bedside.observe(**inside)
@@ -55,7 +54,7 @@ def test_the_watchs_pulse_alerts_once_it_lasts_and_again_when_clearly_further(be
     bedside.wear([16], pulse=68)
     assert bedside.alerts == []
     bedside.wear([16] * 10, pulse=68)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     bedside.wear([16] * 10, pulse=66)
     assert told() == ["raised"]
     bedside.wear([16] * 10, pulse=60)
@@ -77,9 +76,8 @@ def test_limits_that_cross_are_refused(ward):
     assert "must be above the low one" in form.errors["__all__"][0]
 
 
-def test_the_preview_counts_each_spell_past_a_new_limit(bedside):
+def test_the_preview_counts_an_episode_as_the_ward_would_get_it(bedside):
     for spo2 in (95, 95, 98, 94):
         bedside.report_own(spo2=spo2)
     bedside.wear([16] * 20, pulse=105)
-    shown = preview(Threshold(spo2_low=95, pulse_high=100), timezone.now())
-    assert (shown.stored["sign_limit"], shown.proposed["sign_limit"]) == (0, 3)
+    assert previewed(Threshold(spo2_low=95, pulse_high=100)) == ({}, {"sign_limit": 1})

@@ -3,14 +3,15 @@ from datetime import timedelta
 import pytest
 from django.urls import reverse
 
+from monitor.alerts import preview
 from monitor.alerts.forms import ThresholdForm
 from monitor.alerts.models import Threshold
-from monitor.alerts.preview import preview
 from monitor.alerts.rules.limits import Limits
-from monitor.alerts.thresholds import limits_for, limits_of, threshold_of
+from monitor.alerts.thresholds import limits_of, threshold_of
 from monitor.patients.models import AuditEvent
-from monitor.vitals.assessment import assess
+from tests.monitor.alerts.bedside import previewed
 from tests.monitor.alerts.courses import NOW
+from tests.monitor.dashboard.scene import words_of
 
 
 @pytest.fixture
@@ -24,15 +25,12 @@ def save(admin):
     return attempt
 
 
-def test_each_level_overrides_the_one_above(save, patient, other_patient, ward, django_assert_num_queries):
+def test_each_level_overrides_the_one_above(save, patient, other_patient, ward):
     save({"rr_high": 27, "rr_low": 7})
     save({"rr_high": 28, "stale_minutes": 60}, ward=ward)
     save({"stale_minutes": 30}, patient=patient)
-    with django_assert_num_queries(1):
-        assert limits_for([patient, other_patient]) == {
-            patient.pk: Limits(rr_high=28, rr_low=7, stale_minutes=30),
-            other_patient.pk: Limits(rr_high=27, rr_low=7),
-        }
+    assert limits_of(patient) == Limits(rr_high=28, rr_low=7, stale_minutes=30)
+    assert limits_of(other_patient) == Limits(rr_high=27, rr_low=7)
 
 
 @pytest.mark.parametrize(
@@ -88,25 +86,49 @@ def test_a_tighter_limit_applies_to_the_latest_readings_at_the_next_tick(save, b
 
 def test_a_wider_limit_changes_alerts_but_not_news2(save, bedside):
     save({"rr_high": 30})
-    bedside.upload([26] * 10)
+    bedside.wear([26] * 10)
     assert bedside.alerts == []
-    assert assess([bedside.patient], NOW)[bedside.patient.pk].rr.score == 3
+    assert bedside.standing.assessment.rr.score == 3
 
 
 def test_the_preview_replays_the_last_week_only(bedside):
     for days in (8, 6, 1):
         bedside.upload([23] * 10, NOW - timedelta(days=days))
     bedside.observe_all(spo2=93, pulse=95)
-    result = preview(Threshold(rr_high=22, news2_total=3, stale_minutes=30), NOW + timedelta(hours=1))
-    assert (result.stored, result.proposed) == ({}, {"rr_high": 2, "news2": 1, "stale": 1})
+    bedside.wait(hours=1)
+    draft = Threshold(rr_high=22, news2_total=3, stale_minutes=30)
+    assert previewed(draft) == ({}, {"rr_high": 2, "news2": 1, "stale": 1})
     assert bedside.alerts == []
 
 
 def test_the_page_saves_only_the_values_that_it_has_previewed(client, admin, patient):
     client.force_login(admin)
     url = reverse("alerts:patient_thresholds", args=[patient.pk])
-    previewed = client.post(url, {"rr_high": 28}).context["values"]
-    assert "Not saved yet" in client.post(url, {"rr_high": 40, "previewed": previewed, "save": ""}).text
+    shown = client.post(url, {"rr_high": 28}).context["values"]
+    assert "Not saved yet" in client.post(url, {"rr_high": 40, "previewed": shown, "save": ""}).text
     assert limits_of(patient).rr_high == 25
-    client.post(url, {"rr_high": 28, "previewed": previewed, "save": ""})
+    client.post(url, {"rr_high": 28, "previewed": shown, "save": ""})
     assert limits_of(patient).rr_high == 28
+
+
+def test_the_preview_shows_its_progress_until_a_worker_has_replayed_everybody(
+    bedside, other_patient, client, admin
+):
+    bedside.upload([23] * 10)
+    client.force_login(admin)
+    page = client.post(reverse("alerts:site_thresholds"), {"rr_high": 22})
+    address = reverse("alerts:preview", args=[page.context["preview"].pk])
+    assert address in page.text and "0 of 2" in words_of(page)
+    preview.replay_next()
+    assert "1 of 2" in words_of(client.get(address))
+    preview.replay_next()
+    done = client.get(address)
+    assert address not in done.text and "High respiratory rate 0 1" in words_of(done)
+
+
+def test_a_childs_limits_lie_between_the_sites_and_the_wards(save, patient, ward, clock):
+    patient.birth_date = (NOW - timedelta(days=200)).date()
+    save({"rr_high": 27, "stale_minutes": 60})
+    assert limits_of(patient) == Limits(rr_high=62, rr_low=22, stale_minutes=60)
+    save({"rr_high": 55}, ward=ward)
+    assert limits_of(patient).rr_high == 55

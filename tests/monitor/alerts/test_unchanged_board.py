@@ -1,6 +1,5 @@
 """A poll is answered with 304 only if the board would come out the same."""
 
-import os
 import re
 from datetime import timedelta
 
@@ -9,20 +8,19 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from monitor.alerts import actions
-from monitor.alerts.models import Alert, Threshold
+from monitor.alerts import answers
+from monitor.alerts.review import review
 from monitor.dashboard import filters
 from monitor.live.models import Device
 from monitor.patients import stays
 from monitor.patients.models import Bed, Patient, Ward
 from monitor.uploads import heartbeat
-from monitor.uploads.models import WatchSession
-from tests.monitor.alerts.test_invariants import STEPS, Shift
+from tests.monitor.alerts.shifts import Shift, seeds
 
 POLL = {"HX-Request": "true", "X-Background": "1"}
 PAGES = ("/board/", "/board/wall/")
-# These change only together with a patient's revision.
-REVISED = {"vitals_observation", "vitals_chartedscore", "vitals_countcheck", "vitals_summary"}
+# These change only together with a patient's review.
+REVIEWED = {"alerts_alert", "uploads_reading", "uploads_watchsession", "vitals_summary"}
 
 
 class Screen:
@@ -63,7 +61,7 @@ def test_every_table_that_a_board_reads_is_in_its_tag(client, nurse, bedside, al
 
     bedside.observe_all()
     screen = Screen(client, nurse, address)
-    assert tables() - tables(**{"If-None-Match": screen.tag}) <= {*REVISED, "patients_auditevent"}
+    assert tables() - tables(**{"If-None-Match": screen.tag}) <= {*REVIEWED, "patients_auditevent"}
 
 
 def changes(bedside, alert, band):
@@ -72,14 +70,10 @@ def changes(bedside, alert, band):
         lambda: bedside.observe(spo2=80, taken_at=earlier),
         lambda: bedside.strike(patient.observations.get()),
         lambda: bedside.upload([12] * 3, earlier),
-        lambda: bedside.store([30], timezone.now()),
-        lambda: actions.snooze(alert, nurse, 30),
-        lambda: Alert.objects.update(escalated_at=earlier),
-        lambda: Threshold.objects.create(rr_high=40),
-        lambda: Threshold.objects.create(level="ward", ward=patient.ward, rr_high=41),
-        lambda: Threshold.objects.create(level="patient", patient=patient, rr_high=42),
-        lambda: WatchSession.objects.create(patient=patient, status="failed"),
-        lambda: Patient.objects.update(pregnant=True),
+        lambda: answers.snooze(alert, nurse, 30),
+        lambda: bedside.set_limits(rr_high=40),
+        lambda: review(patient.pk),
+        lambda: Patient.objects.update(name="Ada Other"),
         lambda: Bed.objects.update(label="Z"),
         lambda: Ward.objects.update(timezone="Asia/Tokyo"),
         lambda: Device.objects.update(battery=5),
@@ -119,12 +113,11 @@ def test_a_tag_holds_for_one_user_and_one_filter(client, nurse, admin, bedside):
     assert client.get("/board/", headers=known).status_code == 200
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("WARD_SHIFTS", 2))))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_it_hides_nothing_that_a_shift_brings(client, nurse, bedside, seed):
     bedside.clock.shift(7)
     shift, screen = Shift(bedside, seed), Screen(client, nurse, PAGES[seed % 2])
-    for step in shift.random.choices(list(STEPS), list(STEPS.values()), k=6):
-        getattr(shift, step)()
+    for _ in shift.play(6):
         screen.poll()
         bedside.clock.shift(shift.pick(5, 20, 40))
         screen.poll()

@@ -5,8 +5,9 @@ from datetime import date, timedelta
 import pytest
 from django.urls import reverse
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from monitor.alerts.models import Alert, Threshold
+from monitor.alerts.review import review
 from monitor.patients.models import Patient
 from tests.monitor.alerts.courses import MINUTE, NOW
 
@@ -17,9 +18,10 @@ EXCLUDED = [{"pregnant": True}, {"birth_date": date(2018, 1, 1)}]
 def flag(bedside, **flags):
     Patient.objects.filter(pk=bedside.patient.pk).update(**flags)
     bedside.patient.refresh_from_db()
+    review(bedside.patient.pk)
 
 
-@pytest.mark.parametrize(("pulse", "late_by"), [(140, 0), (35, 0), (140, 90), (140, -4)])
+@pytest.mark.parametrize(("pulse", "late_by"), [(140, 0), (38, 0), (140, 90), (140, -4)])
 def test_a_watchs_red_pulse_is_told(bedside, told, pulse, late_by):
     minutes = 15 if late_by >= 0 else 3
     bedside.upload([16] * minutes, NOW - (minutes + late_by) * MINUTE, pulse=pulse)
@@ -34,8 +36,8 @@ def test_one_minute_of_it_wakes_nobody(bedside):
 
 def test_the_watch_ends_what_it_alone_began(bedside):
     bedside.upload([16] * 15, pulse=140)
-    actions.acknowledge(bedside.alert, bedside.nurse)
-    bedside.wear([16] * 6, pulse=70)
+    answers.acknowledge(bedside.alert, bedside.nurse)
+    bedside.wear([16] * 10, pulse=70)
     assert bedside.alerts == [("news2", "acknowledged")]
     bedside.wear([16] * 6, pulse=70)
     assert bedside.alerts == [("news2", "resolved")]
@@ -43,7 +45,7 @@ def test_the_watch_ends_what_it_alone_began(bedside):
 
 def test_a_pulse_that_outlasts_its_resolution_alerts_again(bedside):
     bedside.upload([16] * 15, pulse=140)
-    actions.resolve(bedside.alert, bedside.nurse)
+    answers.resolve(bedside.alert, bedside.nurse)
     bedside.wear([16] * 2, pulse=140)
     assert (bedside.alerts, bedside.status) == ([("news2", "resolved")], "Urgent")
     bedside.wear([16] * 3, pulse=140)
@@ -70,30 +72,30 @@ def test_one_stray_rate_among_a_devices_many_does_not(bedside):
 
 def test_a_rate_that_arrives_after_the_resolution_is_news_whenever_it_was_measured(bedside):
     bedside.upload([28] * 10, NOW - 30 * MINUTE)
-    actions.resolve(bedside.alert, bedside.nurse)
+    answers.resolve(bedside.alert, bedside.nurse)
     assert bedside.status == "Urgent"
     bedside.upload([28] * 20)
     assert bedside.alerts == [("rr_high", "open")]
 
 
 @pytest.mark.parametrize(
-    ("sign", "named"),
+    ("sign", "status", "named"),
     [
-        ({"acvpu": "U"}, "Unresponsive"),
-        ({"spo2": 70}, "SpO2 70"),
-        ({"systolic_bp": 225}, "BP 225"),
-        ({"temperature_c": 34.5}, "Temp 34.5"),
+        ({"acvpu": "U"}, "Emergency", "Unresponsive"),
+        ({"spo2": 70}, "Emergency", "SpO2 70"),
+        ({"systolic_bp": 225}, "Urgent", "BP 225"),
+        ({"temperature_c": 34.5}, "Urgent", "Temp 34.5"),
     ],
 )
-def test_any_single_red_score_is_urgent_and_named(bedside, see, sign, named):
+def test_any_single_red_score_is_urgent_and_named(bedside, see, sign, status, named):
     bedside.observe(**sign)
-    assert bedside.alert.severity == URGENT
-    assert f"Urgent A1 Ada Example MRN-1001 {named} 3+" in see("board")
+    assert bedside.alert.is_urgent
+    assert f"{status} A1 Ada Example MRN-1001 {named} 3+" in see("board")
 
 
 def test_a_red_count_is_urgent_inside_a_raised_limit_but_the_watchs_rate_is_not(bedside):
     Threshold.objects.create(rr_high=30)
-    bedside.upload([26] * 10)
+    bedside.wear([26] * 10)
     assert (bedside.status, bedside.alerts) == ("Review", [])
     bedside.observe(rr=26)
     assert (bedside.status, bedside.alerts) == ("Urgent", [("news2", "open")])
@@ -104,7 +106,8 @@ def test_a_red_count_is_urgent_inside_a_raised_limit_but_the_watchs_rate_is_not(
     [
         ([{"spo2": 91}, {"spo2": 72}], True),
         ([{"spo2": 91}, {"spo2": 90}], True),
-        ([{"spo2": 90}, {"spo2": 91}, {"spo2": 90}], False),
+        ([{"spo2": 90}, {"spo2": 91}, {"spo2": 90}], True),
+        ([{"spo2": 90}, {"spo2": 91}, {"spo2": 91}], False),
         ([{"spo2": 90}, {"pulse": 95}], True),
         ([{"rr": 26}, {"rr": 29}], True),
         ([{"rr": 29}, {"rr": 26}], False),
@@ -120,7 +123,7 @@ def test_a_red_count_is_urgent_inside_a_raised_limit_but_the_watchs_rate_is_not(
 )
 def test_a_worse_value_inside_the_red_band_is_told_again(bedside, told, course, is_news):
     bedside.observe(**course[0])
-    actions.snooze(bedside.alert, bedside.nurse, 240)
+    answers.snooze(bedside.alert, bedside.nurse, 240)
     for values in course[1:]:
         bedside.observe(**values)
     assert (bedside.alert.state, told()) == (
@@ -131,14 +134,14 @@ def test_a_worse_value_inside_the_red_band_is_told_again(bedside, told, course, 
 @pytest.mark.parametrize(("pulse", "state"), [(145, "acknowledged"), (150, "open")])
 def test_a_machines_value_must_be_clearly_worse(bedside, pulse, state):
     bedside.upload([16] * 10, pulse=140)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     bedside.wear([16] * 10, pulse=pulse)
     assert bedside.alert.state == state
 
 
 def test_a_worse_value_is_told_though_the_rest_of_a_higher_score_has_aged(bedside):
     bedside.observe_all(spo2=91, acvpu="V", on_oxygen=True)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     bedside.wait(hours=2)
     bedside.observe(spo2=72)
     assert (bedside.alert.state, bedside.alert.peak) == ("open", 8)
@@ -147,7 +150,7 @@ def test_a_worse_value_is_told_though_the_rest_of_a_higher_score_has_aged(bedsid
 
 def test_a_snooze_of_one_sign_does_not_hold_back_another(bedside):
     bedside.upload([16] * 15, pulse=140)
-    actions.snooze(bedside.alert, bedside.nurse, 240)
+    answers.snooze(bedside.alert, bedside.nurse, 240)
     bedside.wear([16] * 15, pulse=70)
     bedside.observe(acvpu="U")
     assert bedside.alerts == [("news2", "resolved"), ("news2", "open")]
@@ -159,9 +162,9 @@ def test_where_news2_does_not_apply_dangerous_values_are_still_urgent(bedside, s
     bedside.wear([16] * 10, pulse=100)
     assert (bedside.status, bedside.alerts) == ("Not scored", [])
     bedside.observe(spo2=82, systolic_bp=70, acvpu="V")
-    assert (bedside.status, bedside.alerts, told()) == ("Urgent", [("danger", "open")], ["raised"])
+    assert (bedside.status, bedside.alerts, told()) == ("Emergency", [("danger", "open")], ["raised"])
     assert "SpO2 82 BP 70 Responds to voice Not applicable" in see("board")
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     bedside.observe(spo2=98, systolic_bp=110)
     assert bedside.alerts == [("danger", "acknowledged")]
     bedside.observe(acvpu="A")
@@ -224,7 +227,7 @@ def test_a_red_sign_keeps_observations_due_after_it_has_aged(bedside):
     bedside.observe_all()
     bedside.wait(minutes=70)
     bedside.observe(spo2=90)
-    actions.resolve(bedside.alert, bedside.nurse)
+    answers.resolve(bedside.alert, bedside.nurse)
     bedside.wait(minutes=70)
     assert (bedside.status, bedside.standing.due) == ("Review", True)
 
@@ -243,7 +246,7 @@ def test_a_red_pulse_is_told_though_the_breathing_was_unclear(bedside, told, pul
     bedside.wear([16] * 12, pulse=72)
     bedside.observe_all()
     bedside.wear([None] * 6, pulse=pulse, reason="sources disagree")
-    assert (bedside.status, bedside.reasons, told()) == ("Urgent", [f"Pulse {pulse}"], ["raised"])
+    assert (bedside.status, bedside.reasons, told()) == ("Emergency", [f"Pulse {pulse}"], ["raised"])
 
 
 @pytest.mark.parametrize(
@@ -271,7 +274,7 @@ def test_where_news2_does_not_apply_unusual_values_are_named_for_review(bedside,
 def test_an_urgent_row_says_why_after_its_value_has_been_replaced(bedside):
     bedside.observe(spo2=72)
     bedside.observe(spo2=97)
-    assert (bedside.status, bedside.reasons) == ("Urgent", ["SpO2 was 72%"])
+    assert (bedside.status, bedside.reasons) == ("Emergency", ["SpO2 was 72%"])
 
 
 def test_a_red_pulse_that_was_over_before_its_upload_ended_is_told_once(bedside, told):
@@ -280,5 +283,5 @@ def test_a_red_pulse_that_was_over_before_its_upload_ended_is_told_once(bedside,
     session.readings.filter(time__range=racing).update(pulse=140)
     bedside.announce(session)
     bedside.announce(session)
-    assert (bedside.status, bedside.alert.recovered, told()) == ("Review", True, ["raised"])
+    assert (bedside.status, bedside.alert.finding.recovered, told()) == ("Review", True, ["raised"])
     assert "Pulse (140/min)" in bedside.alert.summary

@@ -3,7 +3,7 @@
 import pytest
 from django.urls import reverse
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from tests.monitor.alerts.courses import PAUSED, Doubtful, Moving, Weak
 
 SAID = "About 28/min for 12 minutes, on a weak signal. Count by hand."
@@ -37,7 +37,7 @@ def test_the_row_names_the_rate_once(bedside, since, reason):
 
 def test_resolving_it_does_not_make_the_patient_look_well(bedside, nurse):
     bedside.wear([16] * 10 + [Weak(28)] * 12)
-    actions.resolve(bedside.alert, nurse, "Seen")
+    answers.resolve(bedside.alert, nurse, "Seen")
     assert (bedside.status, bedside.reasons) == ("Review", ["RR about 28"])
     bedside.wear([Weak(28)] * 5)
     assert bedside.alerts == [("rr_high", "open")]
@@ -45,7 +45,7 @@ def test_resolving_it_does_not_make_the_patient_look_well(bedside, nurse):
 
 def test_a_normal_count_answers_it(bedside, nurse, see):
     bedside.wear([Weak(28)] * 12)
-    actions.acknowledge(bedside.alert, nurse)
+    answers.acknowledge(bedside.alert, nurse)
     bedside.observe_all()
     assert (bedside.alerts, bedside.status) == ([("rr_high", "resolved")], "Nothing flagged")
     assert "~28" not in see("board")

@@ -1,6 +1,6 @@
 from datetime import timedelta
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from monitor.alerts.models import Alert
 from monitor.alerts.workload import workload
 from monitor.patients.models import Patient
@@ -16,10 +16,10 @@ def test_figures_count_each_stay_and_each_first_answer(bedside, other_patient):
     bedside.upload(([28] * 5 + [16] * 10) * 2 + [7] * 5)
     first, second, _ = bedside.patient.alerts.order_by("started_at")
     bedside.wait(minutes=4)
-    actions.acknowledge(first, bedside.nurse)
+    answers.acknowledge(first, bedside.nurse)
     bedside.wait(minutes=16)
-    actions.resolve(first, bedside.nurse)
-    actions.resolve(second, bedside.nurse)
+    answers.resolve(first, bedside.nurse)
+    answers.resolve(second, bedside.nurse)
 
     figures = workload(NOW - DAY, NOW + DAY)
 
@@ -33,3 +33,17 @@ def test_figures_count_each_stay_and_each_first_answer(bedside, other_patient):
 
 def test_an_empty_site_has_no_rate(db):
     assert workload(NOW - DAY, NOW).overall.per_patient_day is None
+
+
+def test_each_ward_keeps_its_own_days_and_alerts_through_a_transfer_and_a_readmission(
+    bedside, ward, other_ward
+):
+    bedside.observe(rr=30)
+    answers.acknowledge(bedside.alert, bedside.nurse)
+    for days, place in ((2, other_ward), (3, None), (6, other_ward)):
+        bedside.clock.move_to(NOW + days * DAY)
+        bedside.move(place)
+
+    by_ward = workload(NOW, NOW + 8 * DAY).by_ward
+
+    assert [(row.patient_days, len(row.alerts), row.waits) for row in by_ward] == [(2, 1, [0]), (3, 0, [])]

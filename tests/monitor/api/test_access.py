@@ -3,16 +3,18 @@ import re
 import pytest
 
 from monitor.accounts import tokens
-from monitor.alerts.models import Alert
 from monitor.api.rest import api as rest
+from monitor.care import notes
 from monitor.live import devices
 from monitor.patients.models import AuditEvent
+from tests.monitor.dashboard import scene
 from tests.monitor.vitals.builders import NOW, add_minutes, observe
 
 BODIES = {
     "strike": {"reason": "Wrong patient"},
     "snooze": {"minutes": 5},
     "observations": {"rr": 16},
+    "notes": {"text": "Seen"},
     "devices": {"name": "Armband"},
     "check-ins": {"feeling": "same"},
     "patients": {"mrn": "N-1", "name": "New", "ward_id": 1},
@@ -28,7 +30,8 @@ def routes(patient, nurse):
         "session_id": add_minutes(patient, [16], NOW)[0].session_id,
         "observation_id": observe(patient, nurse, NOW, rr=16).pk,
         "device_id": devices.add(patient, "Armband", nurse)[0].pk,
-        "alert_id": Alert.objects.create(patient=patient, kind="stale", started_at=NOW).pk,
+        "note_id": notes.write(patient, nurse, "Seen").pk,
+        "alert_id": scene.alert(patient, at=NOW).pk,
     }
     paths = rest.get_openapi_schema()["paths"]
     return [(method, path.format(**ids)) for path in paths for method in paths[path]]

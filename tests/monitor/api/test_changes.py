@@ -2,10 +2,10 @@
 
 import pytest
 
-from monitor.alerts.models import Alert
 from monitor.alerts.rules.limits import LIMIT_NAMES
 from monitor.alerts.thresholds import limits_of
 from monitor.api.rest.thresholds import Limits
+from tests.monitor.dashboard import scene
 from tests.monitor.vitals.builders import NOW, WELL
 
 
@@ -15,7 +15,7 @@ def send(client, path, body=None, method="post"):
 
 @pytest.fixture
 def alert(patient):
-    return Alert.objects.create(patient=patient, kind="stale", started_at=NOW)
+    return scene.alert(patient, at=NOW)
 
 
 def test_an_observation_is_recorded_and_scored(api, patient):
@@ -77,7 +77,7 @@ def test_an_endless_snooze_is_refused(api, alert):
 
 
 @pytest.mark.parametrize(
-    ("query", "count"), [("state=open&kind=stale", 1), ("state=resolved", 0), ("kind=rr_low", 0)]
+    ("query", "count"), [("state=open&kind=rr_high", 1), ("state=resolved", 0), ("kind=rr_low", 0)]
 )
 def test_alerts_are_filtered(api, alert, query, count):
     assert api.get(f"/api/v1/patients/{alert.patient_id}/alerts?{query}").json()["count"] == count
@@ -105,3 +105,27 @@ def test_a_nurse_reads_thresholds_but_does_not_set_them(api):
 
 def test_the_api_offers_every_threshold():
     assert set(Limits.model_fields) == set(LIMIT_NAMES)
+
+
+@pytest.mark.parametrize(
+    ("action", "body"), [("acknowledge", {}), ("resolve", {}), ("snooze", {"minutes": 30})]
+)
+def test_an_answer_to_an_older_version_is_refused(api, patient, action, body):
+    observations = f"patients/{patient.pk}/observations"
+    send(api, observations, {"rr": 26, "taken_at": "2025-03-10T11:50:00Z"})
+    (seen,) = api.get("/api/v1/alerts").json()["items"]
+    send(api, observations, {"rr": 34})
+    address = f"alerts/{seen['id']}/{action}"
+    assert send(api, address, body | {"version": seen["version"]}).status_code == 409
+    assert patient.alerts.get().state == "open"
+    assert send(api, address, body | {"version": seen["version"] + 1}).json()["state"] != "open"
+
+
+def test_a_note_or_call_is_written_and_struck_out(api, patient):
+    address = f"patients/{patient.pk}/notes"
+    assert send(api, address, {"text": ""}).status_code == 422
+    assert send(api, address, {"text": "Rang", "outcome": "maybe"}).status_code == 422
+    written = send(api, address, {"text": "Rang", "outcome": "visit"})
+    assert (written.status_code, patient.notes.get().outcome) == (201, "visit")
+    assert send(api, f"notes/{written.json()['id']}/strike", {"reason": "Wrong patient"}).status_code == 200
+    assert patient.notes.get().struck_reason == "Wrong patient"

@@ -6,15 +6,15 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
+from monitor.alerts.rules.status import Ring
 from monitor.care import notes
-from monitor.care.advice import Ring, whom_to_ring
 from monitor.uploads.models import WatchSession
 from tests.monitor.alerts.bedside import WELL
 from tests.monitor.alerts.courses import MINUTE
 
 
 def ring(bedside):
-    return whom_to_ring(bedside.patient, timezone.now())
+    return bedside.standing.ring
 
 
 @pytest.mark.parametrize(

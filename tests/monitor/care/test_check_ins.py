@@ -1,6 +1,6 @@
 import pytest
 
-from monitor.alerts import actions
+from monitor.alerts import answers
 from monitor.care.models import CheckIn
 from monitor.patients import stays
 from monitor.patients.models import Patient
@@ -26,23 +26,24 @@ def test_a_warning_answer_is_urgent_and_named_on_the_board(
 ):
     check_in(**answers)
     assert bedside.patient.alerts.get(kind="check_in").get_severity_display() == severity
-    assert (bedside.status, bedside.reasons[0], told()[0]) == ("Urgent", reason, "raised")
+    status = "Emergency" if severity == "Critical" else "Urgent"
+    assert (bedside.status, bedside.reasons[0], told()[0]) == (status, reason, "raised")
 
 
 def test_only_a_nurses_action_closes_it(bedside, check_in):
     check_in("worse", chest_pain=True)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     check_in("better", chest_pain=False, **WELL)
     bedside.observe_all()
     bedside.wear([16] * 15)
-    assert (bedside.alerts, bedside.status) == ([("check_in", "acknowledged")], "Urgent")
-    actions.resolve(bedside.alert, bedside.nurse, "Seen")
+    assert (bedside.alerts, bedside.status) == ([("check_in", "acknowledged")], "Emergency")
+    answers.resolve(bedside.alert, bedside.nurse, "Seen")
     assert bedside.status == "Nothing flagged"
 
 
 def test_another_warning_breaks_a_snooze_and_forgets_nothing(bedside, check_in, told):
     check_in(chest_pain=True)
-    actions.snooze(bedside.alert, bedside.nurse, 240)
+    answers.snooze(bedside.alert, bedside.nurse, 240)
     check_in("worse", spo2=96)
     alert = bedside.alert
     assert (alert.state, alert.get_severity_display(), told()) == ("open", "Critical", ["raised", "reopened"])

@@ -1,15 +1,16 @@
 """The clock starts at 12:00 in London, in winter."""
 
-from concurrent.futures import wait
 from datetime import UTC, datetime
 
 import pytest
-from django.utils import timezone
 
-from monitor.alerts import actions
-from monitor.care import reminders, schedules, tasks
+from monitor.alerts import answers
+from monitor.care import schedules, tasks
 from monitor.care.models import Schedule
+from monitor.notifications import dispatch
 from monitor.patients import stays
+from monitor.uploads import heartbeat
+from tests.monitor.alerts.bedside import run_timer
 from tests.monitor.alerts.servers import webhook
 
 
@@ -17,10 +18,15 @@ from tests.monitor.alerts.servers import webhook
 def until(bedside):
     def advance(hour, minute=0, day=10):
         bedside.clock.move_to(datetime(2026, 3, day, hour, minute, tzinfo=UTC))
-        tasks.tick()
+        run_timer()
 
+    bedside.set_limits(stale_minutes=7 * 24 * 60)
     schedules.set_times(bedside.patient, bedside.nurse, ["09:00", "18:00"])
     return advance
+
+
+def missed(bedside):
+    return bedside.patient.alerts.get(kind="missed_check_in")
 
 
 def test_a_missed_one_alerts_once_and_the_next_check_in_closes_that(
@@ -29,7 +35,7 @@ def test_a_missed_one_alerts_once_and_the_next_check_in_closes_that(
     until(18, 59)
     assert bedside.alerts == [] and "Your check-in is due now" in as_patient()
     until(19)
-    until(20)
+    until(19, 10)
     assert (bedside.alerts, bedside.status, told()) == ([("missed_check_in", "open")], "Review", ["raised"])
     assert "Your check-in is due now" in as_patient()
     check_in()
@@ -38,27 +44,31 @@ def test_a_missed_one_alerts_once_and_the_next_check_in_closes_that(
 
 def test_a_second_in_a_row_is_urgent(bedside, until):
     until(19)
-    actions.acknowledge(bedside.alert, bedside.nurse)
+    answers.acknowledge(bedside.alert, bedside.nurse)
     until(10, day=11)
     assert (bedside.alert.state, bedside.status) == ("open", "Urgent")
     assert "2 check-ins in a row" in bedside.alert.summary
 
 
-@pytest.mark.parametrize(("hour", "missed"), [(15, True), (16, False), (18, False)])
-def test_only_a_check_in_near_its_time_counts(bedside, until, check_in, hour, missed):
+@pytest.mark.parametrize(("hour", "is_missed"), [(15, True), (16, False), (18, False)])
+def test_only_a_check_in_near_its_time_counts(bedside, until, check_in, hour, is_missed):
     until(hour)
     check_in()
     check_in()
     until(19)
-    assert bool(bedside.alerts) == missed
-    assert Schedule.objects.get().due_at == datetime(2026, 3, 11, 9, tzinfo=UTC)
+    assert bool(bedside.alerts) == is_missed
+    until(10, day=11)
+    assert missed(bedside).summary.startswith("2 check-ins" if is_missed else "The check-in")
 
 
 def test_times_follow_the_patients_clock_through_a_change_and_an_outage_counts_once(bedside, until):
-    until(7, day=29)
-    until(7, 1, day=29)
-    assert Schedule.objects.get().due_at == datetime(2026, 3, 29, 8, tzinfo=UTC)
-    assert bedside.alert.evidence["missed"] == 1
+    heartbeat.touch()
+    bedside.clock.move_to(datetime(2026, 3, 29, 7, tzinfo=UTC))
+    heartbeat.touch()
+    until(8, 59, day=29)
+    assert missed(bedside).summary.startswith("The check-in has not come")
+    until(9, day=29)
+    assert missed(bedside).summary.startswith("2 check-ins in a row")
 
 
 def test_saving_the_times_again_forgives_nothing(bedside, until, as_nurse):
@@ -75,8 +85,9 @@ def test_discharge_ends_them(bedside, until):
 
 
 def test_the_timer_costs_two_queries_when_nothing_is_due(until, django_assert_num_queries):
+    until(12, 1)
     with django_assert_num_queries(2):
-        until(13)
+        until(12, 2)
 
 
 @pytest.mark.parametrize(
@@ -95,7 +106,8 @@ def test_bad_settings_are_refused(as_nurse, given, problem):
 
 def remind(bedside, **later):
     bedside.wait(**later)
-    wait(reminders.hand_out(timezone.now()), 60)
+    tasks.tick()
+    dispatch.drain()
 
 
 @pytest.mark.django_db(transaction=True)

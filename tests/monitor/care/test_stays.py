@@ -3,8 +3,8 @@
 import pytest
 from django.urls import reverse
 
-from monitor.alerts.models import Channel
 from monitor.care import setting_up
+from monitor.notifications.models import Channel
 from monitor.patients.models import Bed, Patient, User, Ward
 from tests.monitor.dashboard.scene import words_of
 
@@ -77,7 +77,7 @@ def test_the_checklist_ends_with_a_monitored_patient(client, admin, nurse, ward,
     actions = [
         lambda: Ward.objects.update(phone="020 7946 0123"),
         lambda: nurse.wards.add(ward),
-        lambda: client.post(reverse("alerts:test_channel", args=[channel.pk])),
+        lambda: client.post(reverse("notifications:test_channel", args=[channel.pk])),
         lambda: Patient.objects.create(mrn="1", name="Cy", ward=ward),
     ]
     for step, act in zip(setting_up.steps(), actions, strict=True):
@@ -151,3 +151,15 @@ def test_who_may_change_what(api, as_user, patient, other_ward):
         own.post("/api/v1/patients", new, JSON),
     ]
     assert {response.status_code for response in refused} == {403}
+
+
+def test_each_admission_keeps_its_own_summary(bedside, check_in, ward, client):
+    check_in(chest_pain=True)
+    bedside.wait(hours=1)
+    bedside.move(None)
+    bedside.wait(days=10)
+    bedside.move(ward)
+    client.force_login(bedside.nurse)
+    address = reverse("care:discharge", args=[bedside.patient.pk])
+    earlier = words_of(client.get(address, {"stay": bedside.patient.stays.first().pk}))
+    assert "Chest pain" in earlier and "Chest pain" not in words_of(client.get(address))

@@ -4,7 +4,11 @@ import html
 import re
 from datetime import UTC, datetime, timedelta
 
+from monitor.alerts import steps
 from monitor.alerts.models import Alert
+from monitor.alerts.review import review
+from monitor.alerts.rules.catalogue import Kind, Severity
+from monitor.alerts.rules.findings import Finding
 from monitor.patients.models import Bed, Patient
 from monitor.uploads.models import Reading, WatchSession
 from monitor.vitals import observations, summaries
@@ -39,6 +43,7 @@ def record_minutes(patient, rates, until=NOW, **fields):
         for minute, rr in enumerate(rates)
     )
     summaries.refresh(patient, start, until)
+    review(patient.pk, start)
     return session
 
 
@@ -46,8 +51,18 @@ def observe(patient, nurse, at=NOW, **values):
     return observations.record(patient, nurse, taken_at=at, **values)
 
 
-def alert(patient, kind="rr_high", at=NOW - 10 * MINUTE, **fields):
-    return Alert.objects.create(patient=patient, kind=kind, started_at=at, last_seen_at=at, **fields)
+def alert(patient, kind="rr_high", at=NOW - 10 * MINUTE, severity=Severity.URGENT, finding=None, **fields):
+    """An alert with no measurements behind it. `finding` has any further fields of its finding."""
+    span = {"start": at, "breached_at": at, "last_seen": at}
+    made = Alert(patient=patient, ward=patient.ward, **fields)
+    made.describe(
+        Finding(kind=Kind(kind), severity=Severity(severity), **{"summary": "", **span, **(finding or {})})
+    )
+    made.save()
+    made.steps = []
+    steps.add(made, "raised" if made.state == "open" else made.state, made.raised_at)
+    review(patient.pk)
+    return made
 
 
 def words_of(response):

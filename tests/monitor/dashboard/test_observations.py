@@ -38,7 +38,7 @@ def test_a_struck_entry_stays_visible_but_stops_counting(post, read, patient, nu
 def test_striking_out_needs_a_reason(post, patient, nurse):
     entry = observe(patient, nurse, rr=44)
     assert "Nothing was struck out" in post("strike", entry.pk, reason=" ").text
-    assert patient.observations.standing().count() == 1
+    assert patient.observations.not_struck().count() == 1
 
 
 def test_another_patients_entry_cannot_be_struck_through_this_one(post, other_patient, other_nurse):

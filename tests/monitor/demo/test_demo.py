@@ -17,7 +17,7 @@ from monitor.live.status import statuses
 from monitor.patients.models import Patient, User
 from monitor.uploads import runner
 from monitor.uploads.models import WatchSession
-from monitor.vitals.assessment import assess
+from monitor.vitals.loading import assessment_at
 from tests.monitor.uploads.exports import START
 
 
@@ -63,7 +63,7 @@ def test_the_stories_come_through_the_real_pipeline(demo):
         readings = demo_patient(number).readings
         assert readings.count() == 15 and readings.filter(reason=reason).count() >= 8
     deteriorating = demo_patient("02")
-    assert assess([deteriorating], timezone.now())[deteriorating.pk].total == 11
+    assert assessment_at(deteriorating, timezone.now()).total == 11
     assert not (demo_patient("EMPTY").sessions.exists() or demo_patient("EMPTY").observations.exists())
 
 

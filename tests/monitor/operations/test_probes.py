@@ -6,9 +6,9 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
-from monitor.alerts.models import Alert
 from monitor.uploads import heartbeat
 from monitor.uploads.models import WatchSession
+from tests.monitor.dashboard import scene
 
 
 def test_healthz_needs_neither_a_token_nor_the_database(client):
@@ -43,10 +43,8 @@ def test_metrics_count_what_waits_and_name_nobody(client, settings, patient):
     now = timezone.now()
     WatchSession.objects.create(patient=patient, created_at=now - timedelta(seconds=90))
     WatchSession.objects.create(patient=patient, created_at=now - timedelta(days=1), status="done")
-    Alert.objects.create(
-        patient=patient, kind="rr_high", started_at=now, opened_at=now - timedelta(seconds=40)
-    )
-    Alert.objects.create(patient=patient, kind="rr_low", started_at=now, state="resolved")
+    scene.alert(patient, kind="rr_high", at=now, opened_at=now - timedelta(seconds=40))
+    scene.alert(patient, kind="rr_low", at=now, state="resolved")
     with time_machine.travel(now, tick=False):
         text = client.get("/metrics", headers={"Authorization": "Bearer s3cret"}).text
     samples = [sample for family in text_string_to_metric_families(text) for sample in family.samples]

@@ -8,7 +8,7 @@ Of two sets from one minute the worse counts:
 It does so in the other order too:
   - 09:00:10 nurse records a normal set but RR 30, SpO2 85
   - 09:00:50 nurse records a normal set
-  - status: Urgent
+  - status: Emergency
     NEWS2: 6
     sounds: yes
 
@@ -21,8 +21,7 @@ A pulse past its limit alerts when it is streamed:
 
 And when it is uploaded:
   - 08:00 admin sets pulse_high to 110 for the site
-  - 09:40 watch uploads 25 minutes at RR 16 and pulse 70
-  - 09:40 watch uploads 15 minutes at RR 16 and pulse 120, up to 09:15
+  - 09:40 watch uploads 15 minutes at RR 16 and pulse 120, then 25 at RR 16 and pulse 70
   - status: Review
     alerts: [Vital sign past its limit (urgent; open)]
 
@@ -66,7 +65,7 @@ A stranger’s upload does not leave a recovery behind:
   - 09:01 nurse acknowledges
   - 09:30 watch uploads 30 minutes at RR 16 and pulse 70
   - alerts: [Raised NEWS2 (urgent; resolved)]
-  - 09:35 nurse withdraws the upload of 09:30
+  - 10:35 nurse withdraws the upload of 09:30
   - status: Urgent
     alerts: [Raised NEWS2 (urgent; open)]
     sounds: yes

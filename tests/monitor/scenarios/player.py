@@ -9,12 +9,14 @@ from django.urls import reverse
 from django.utils import timezone
 
 from monitor.accounts import tokens
-from monitor.alerts.models import Alert, Channel
+from monitor.alerts.models import Alert
 from monitor.live import batches, devices
+from monitor.notifications.models import Channel
 from monitor.patients.models import Patient, Role, User, Ward
 from monitor.uploads import withdrawal
 from monitor.uploads.models import WatchSession
 from tests.monitor.alerts.bedside import WELL, queue_minutes
+from tests.monitor.alerts.courses import Pulsing
 from tests.monitor.live.band import cut, wearer
 
 MIDNIGHT, MINUTE = datetime(2026, 3, 10, tzinfo=UTC), timedelta(minutes=1)
@@ -130,6 +132,12 @@ class Player:
         start = (moment(until) if until else timezone.now()) - int(minutes) * MINUTE
         return queue_minutes(self.patient, [int(rr)] * int(minutes), start, pulse=int(pulse or 70))
 
+    @event(r"watch uploads (\d+) minutes at RR (\d+) and pulse (\d+), then (\d+) at RR (\d+) and pulse (\d+)")
+    def uploads_a_change(self, *numbers):
+        first, rr, pulse, then, later_rr, later_pulse = map(int, numbers)
+        course = [Pulsing(rr, pulse)] * first + [Pulsing(later_rr, later_pulse)] * then
+        return queue_minutes(self.patient, course, timezone.now() - len(course) * MINUTE)
+
     @event(r"watch streams the next (\d+) minutes at RR (\d+)(?: and pulse (\d+))?")
     def streams(self, minutes, rr, pulse):
         for _ in range(int(minutes)):
@@ -161,7 +169,9 @@ class Player:
         body = measured(text) | ({"taken_at": moment(taken_at).isoformat()} if taken_at else {})
         return self.api("post", f"{self.address}/observations", body)
 
-    @event(r'nurse (acknowledge|resolve|snooze)s(?: ([A-Z][^,]+?))?(?: for (\d+) minutes)?(?:, noting "(.+)")?')
+    @event(
+        r'nurse (acknowledge|resolve|snooze)s(?: ([A-Z][^,]+?))?(?: for (\d+) minutes)?(?:, noting "(.+)")?'
+    )
     def answers(self, action, label, minutes, note):
         body = {"note": note or ""} | ({"minutes": int(minutes)} if minutes else {})
         self.api("post", f"/alerts/{self.to_answer(label)['id']}/{action}", body)

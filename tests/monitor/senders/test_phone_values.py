@@ -7,7 +7,7 @@ import pytest
 
 from monitor.uploads import runner, withdrawal
 from monitor.vitals import observations
-from monitor.vitals.assessment import assessment_at
+from monitor.vitals.loading import assessment_at
 
 NOW = datetime(2025, 3, 10, 9, tzinfo=UTC)
 

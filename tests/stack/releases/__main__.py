@@ -22,7 +22,7 @@ OBSERVED = {
     "temperature_c": 38.2,
 }
 NOTE_AND_CHANNEL = """
-from monitor.alerts.models import Channel
+from monitor.notifications.models import Channel
 from monitor.care import notes
 from monitor.patients.models import Patient, User
 notes.write(Patient.objects.get(), User.objects.get(username="nurse"), "Resting in bed")

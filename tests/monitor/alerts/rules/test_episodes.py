@@ -1,17 +1,14 @@
 import pytest
 
-from monitor.alerts.evidence import describe
-from monitor.alerts.rules.episodes import find_episodes
-from monitor.alerts.rules.kinds import Severity
-from monitor.alerts.rules.limits import Limits
-from monitor.alerts.rules.samples import Sample
-from tests.monitor.alerts.courses import MINUTE, NOW, Doubtful, samples
+from monitor.alerts.rules.catalogue import Severity
+from tests.monitor.alerts.courses import MINUTE, NOW, Doubtful, judged
 
 
 def found(course, baseline=None, counts=(), **limits):
-    counted = [Sample.counted(NOW + minute * MINUTE, rr) for minute, rr in counts]
-    ordered = sorted(samples(course) + counted, key=lambda sample: sample.time)
-    return find_episodes(ordered, Limits(**limits), lambda time: baseline)
+    """The findings about the rate that no other stands for."""
+    findings = judged(course, baseline, [(minute, {"rr": rr}) for minute, rr in counts], **limits).findings
+    own = (one for one in findings if one.side and not any(other.stands_for(one) for other in findings))
+    return sorted(own, key=lambda one: one.start)
 
 
 def kinds(*args, **options):
@@ -62,9 +59,7 @@ def test_an_episode_gives_its_span_and_evidence():
     (episode,) = found([16] * 3 + [26, 27, 31.5, 28, 25, 24] + [16] * 10)
     assert (episode.start, episode.last_seen, episode.recovered) == (NOW + 3 * MINUTE, NOW + 9 * MINUTE, True)
     assert episode.severity == Severity.URGENT
-    assert describe(episode.kind, episode.evidence) == (
-        "Up to 32/min; 25 or more in 5 trusted minutes (mean confidence 90%)."
-    )
+    assert episode.summary == "Up to 32/min; 25 or more in 5 trusted minutes (mean confidence 90%)."
 
 
 @pytest.mark.parametrize("rr", [35, 5])
@@ -80,7 +75,7 @@ def test_the_limits_are_those_given():
 
 def test_a_count_by_hand_opens_an_episode_at_once():
     (episode,) = found([], counts=[(0, 7)])
-    assert describe(episode.kind, episode.evidence) == "Down to 7/min; 8 or less in 1 count by hand."
+    assert episode.summary == "Down to 7/min; 8 or less in 1 count by hand."
 
 
 def test_a_normal_count_ends_an_episode_at_once():
@@ -96,10 +91,10 @@ def test_a_rise_that_reaches_the_limit_is_one_episode():
     assert kinds([21] * 40 + [27] * 40 + [21] * 40, baseline=13) == ["rr_high"]
 
 
-@pytest.mark.parametrize(("minute", "side"), [(Doubtful(31, 4), "fast"), (Doubtful(6, 2), "slow")])
+@pytest.mark.parametrize(("minute", "side"), [(Doubtful(31, 4), 1), (Doubtful(6, 2), -1)])
 def test_doubtful_intervals_outside_the_limits_ask_for_a_count(minute, side):
     (episode,) = found([minute] * 5)
-    assert (episode.kind, episode.evidence["side"]) == ("count_by_hand", side)
+    assert (episode.kind, episode.side) == ("count_by_hand", side)
 
 
 def test_no_count_is_asked_for_within_an_hour_of_one():

@@ -4,15 +4,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from monitor.alerts.evidence import describe
-from monitor.alerts.rules.kinds import Severity
+from monitor.alerts.rules.catalogue import Severity
 from tests.monitor.alerts.courses import PAUSED, Moving, Weak
 from tests.monitor.alerts.rules.test_episodes import found, kinds
 
 
 def said(course, **options):
     (episode,) = found(course, **options)
-    return describe(episode.kind, episode.evidence)
+    return f"{episode.summary} {episode.prompt}".strip()
 
 
 @pytest.mark.parametrize(
@@ -46,7 +45,7 @@ def test_it_says_what_it_rests_on():
 
 def test_one_wild_minute_is_not_the_peak():
     (episode,) = found([Weak(28)] * 6 + [Weak(50)] + [Weak(28)] * 6)
-    assert (episode.evidence["peak"], episode.severity) == (28, Severity.URGENT)
+    assert (episode.peak, episode.severity) == (28, Severity.URGENT)
 
 
 def test_limits_keep_their_meaning():
@@ -118,7 +117,7 @@ def test_repeated_pauses(course, expected):
 
 def test_pauses_are_urgent_and_give_no_rate():
     (episode,) = found([PAUSED] * 6)
-    assert (episode.severity, episode.evidence["peak"]) == (Severity.URGENT, None)
+    assert (episode.severity, episode.peak) == (Severity.URGENT, None)
     assert said([PAUSED] * 6).startswith("Breathing seemed to pause for long in 6 minutes.")
     assert kinds([PAUSED] * 2, persistence_minutes=1) == []
 
