@@ -2,36 +2,44 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
+from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from benchmarks import wrists
-from monitor.alerts.rules.episodes import Episode, find_episodes
-from monitor.alerts.rules.kinds import Kind, Severity
-from monitor.alerts.rules.limits import Limits
-from monitor.alerts.rules.samples import MINUTE, Measured, samples_from
+from benchmarks.minutes import START, load_django, minutes_of
 from rrcore.news2 import round_rate
 from rrcore.reading import Reading
 from training import labelled
 from training.labelled import Labelled
 
-START = datetime(2026, 1, 1, tzinfo=UTC)
-
-Rules = Callable[[Sequence[Reading]], list[Episode]]
+Rules = Callable[[Sequence[Reading]], list[Any]]
 
 
-def alerts(readings: Sequence[Reading], with_evidence: bool = True) -> list[Episode]:
-    """Those for a high or a low rate."""
-    measured = [
-        Measured(START + one.start_s / 60 * MINUTE, *(getattr(one, name) for name in Measured._fields[1:]))
-        for one in readings
-    ]
+def alerts(readings: Sequence[Reading], with_evidence: bool = True) -> list[Any]:
+    """The findings of a high or a low rate."""
+    from monitor.alerts.rules.facts import DatedLimits, Facts, Flags
+    from monitor.alerts.rules.judge import Progress, judge
+    from monitor.alerts.rules.limits import Limits
+    from monitor.vitals.baseline import History
+
+    minutes = minutes_of(readings)
     if not with_evidence:
-        measured = [one._replace(quantiles=None, reason=None) for one in measured]
-    episodes = find_episodes(list(samples_from(measured)), Limits())
-    return [episode for episode in episodes if episode.kind in (Kind.RR_HIGH, Kind.RR_LOW)]
+        minutes = [one._replace(quantiles=None, reason=None) for one in minutes]
+    facts = Facts(
+        now=START + timedelta(minutes=len(minutes)),
+        since=START,
+        horizon=START,
+        admitted_at=START,
+        flags=Flags(),
+        limits=DatedLimits([], [Limits()]),
+        baseline=History([]),
+        minutes=minutes,
+        entries=[],
+    )
+    return [finding for finding in judge(facts, Progress()).findings if finding.family == "rate"]
 
 
 RULES: dict[str, Rules] = {
@@ -43,7 +51,7 @@ RULES: dict[str, Rules] = {
 def minutes_to_alert(readings: Sequence[Reading], rules: Rules) -> int | None:
     """From the change of speed to the first high alert."""
     for minutes in range(1, wrists.FASTER_MINUTES + 1):
-        if any(one.kind == Kind.RR_HIGH for one in rules(readings[: wrists.STEADY_MINUTES + minutes])):
+        if any(one.kind == "rr_high" for one in rules(readings[: wrists.STEADY_MINUTES + minutes])):
             return minutes
     return None
 
@@ -55,13 +63,15 @@ def caught(cases: Sequence[list[Reading]], rules: Rules) -> str:
 
 def raised(recordings: Sequence[list[Reading]], rules: Rules) -> str:
     days = sum(map(len, recordings)) / 1440
-    urgent = Counter(one.severity >= Severity.URGENT for readings in recordings for one in rules(readings))
+    urgent = Counter(not one.from_exercise for readings in recordings for one in rules(readings))
     exercise = f", {urgent[False]} of them marked as exercise" if urgent[False] else ""
     return f"{urgent.total()} in {24 * days:.1f} h, or {urgent.total() / days:.1f} a day{exercise}"
 
 
 def stays_normal(recording: Labelled) -> bool:
     """Whether every minute that has a reference is inside the limits."""
+    from monitor.alerts.rules.limits import Limits
+
     truth = recording.per_minute()
     return not any(Limits().is_past(round_rate(rr)) for rr in truth[np.isfinite(truth)])
 
@@ -70,6 +80,7 @@ def main() -> None:
     parser = wrists.parser(__doc__)
     parser.add_argument("--unlabelled", type=Path, help="also count the alerts in these recordings")
     options = parser.parse_args()
+    load_django()
     recordings, read = wrists.load(options)
     normal = [each for each in recordings if stays_normal(each)]
     unlabelled = labelled.load_any(options.unlabelled) if options.unlabelled else []

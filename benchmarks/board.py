@@ -14,7 +14,7 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
@@ -59,6 +59,7 @@ def compare(count: int, days: int, repeats: int) -> int:
     with time_machine.travel(now, tick=False):
         nurse, patients = admit(count, now)
         add_days(patients, range(1), now)
+        review_all(patients)
         short = measure(nurse, patients[0], repeats)
         add_days(patients, range(1, days), now)
         long = measure(nurse, patients[0], repeats)
@@ -89,10 +90,27 @@ def admit(count: int, now: datetime) -> tuple[Any, list[Any]]:
     patients = Patient.objects.bulk_create(
         Patient(mrn=f"B{bed.label}", name=f"Patient {bed.label}", ward=ward, bed=bed) for bed in beds
     )
-    Alert.objects.bulk_create(
-        Alert(patient=patient, kind="rr_high", started_at=now - HOUR) for patient in patients[::5]
-    )
+    Alert.objects.bulk_create(alert_of(patient, now - HOUR) for patient in patients[::5])
     return nurse, patients
+
+
+def alert_of(patient: Any, at: datetime, **fields: Any) -> Any:
+    """An unsaved alert for a high rate."""
+    from monitor.alerts.models import Alert
+    from monitor.alerts.rules.findings import Finding
+
+    alert = Alert(patient=patient, ward=patient.ward, raised_at=at, opened_at=at, **fields)
+    span: dict[str, Any] = dict.fromkeys(("start", "breached_at", "last_seen"), at)
+    alert.describe(Finding(kind=Alert.Kind.RR_HIGH, severity=Alert.Severity.URGENT, summary="", **span))
+    return alert
+
+
+def review_all(patients: Iterable[Any]) -> None:
+    """Rows that are put straight into the database ask for no review."""
+    from monitor.alerts.review import review
+
+    for patient in patients:
+        review(patient.pk, datetime.now(UTC) - DAY)
 
 
 def add_days(patients: list[Any], days_ago: range, now: datetime) -> None:
@@ -127,9 +145,7 @@ def add_days(patients: list[Any], days_ago: range, now: datetime) -> None:
             copy(rollups, patient=patient.pk - patients[0].pk)
         add_observations(patients, [hour + 5.5 * HOUR for hour in hours[::6]])
         Alert.objects.bulk_create(
-            Alert(patient=patient, kind="rr_high", state="resolved", started_at=hour, last_seen_at=hour)
-            for patient in patients
-            for hour in hours[::24]
+            alert_of(patient, hour, state="resolved") for patient in patients for hour in hours[::24]
         )
 
 
@@ -155,7 +171,14 @@ def add_observations(patients: list[Any], times: list[datetime]) -> None:
     )
     parts = news2.score(rr=16, **WELL).parts  # type: ignore[arg-type]
     ChartedScore.objects.bulk_create(
-        ChartedScore(observation=each, patient=each.patient, time=each.taken_at, parts=parts, sources={})
+        ChartedScore(
+            observation=each,
+            patient=each.patient,
+            time=each.taken_at,
+            set_at=each.taken_at,
+            parts=parts,
+            sources={},
+        )
         for each in taken
     )
 

@@ -1,36 +1,28 @@
 """How often the board's current rate is right on real wrists, against the confidence that it shows."""
 
-import os
-import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
-from datetime import UTC, datetime, timedelta
 
-import django
 import numpy as np
 import pandas as pd
 
 from benchmarks import wrists
+from benchmarks.minutes import load_django, minutes_of
 from rrcore.reading import TOLERANCE, Reading
 from rrcore.signals import Array
-
-START = datetime(2026, 1, 1, tzinfo=UTC)
 
 
 def shown(readings: Sequence[Reading], truth: Array) -> Iterator[dict[str, float]]:
     """At each trusted minute, the rate on the board against the median reference of the minutes it spans."""
     from monitor.vitals.precedence import Origin
-    from monitor.vitals.window import WINDOW_MINUTES, Row, Window
+    from monitor.vitals.window import WINDOW_MINUTES, Window
 
-    rows: list[Row] = [
-        asdict(one) | {"id": n, "time": START + timedelta(minutes=n)} for n, one in enumerate(readings)
-    ]
+    rows = minutes_of(readings)
     for last in range(WINDOW_MINUTES - 1, len(readings)):
         span = rows[last - WINDOW_MINUTES + 1 : last + 1][::-1]
         if readings[last].trusted:
-            window = Window(Origin.WATCH, [row for row in span if readings[row["id"]].trusted], span)
+            window = Window(Origin.WATCH, [row for row in span if readings[row.id].trusted], span)
             window = window.since_change()
-            truths = truth[(window.rows if window.opens else span)[-1]["id"] : last + 1]
+            truths = truth[(window.rows if window.opens else span)[-1].id : last + 1]
             if (rate := window.value("rr")) and np.isfinite(truths).mean() >= 0.5:
                 yield {
                     "minutes": len(window.rows),
@@ -42,9 +34,7 @@ def shown(readings: Sequence[Reading], truth: Array) -> Iterator[dict[str, float
 
 def main() -> None:
     recordings, read = wrists.load(wrists.parser(__doc__).parse_args())
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(DJANGO_SETTINGS_MODULE="monitor.settings", BREATHBOARD_DATA=folder)
-        django.setup()
+    load_django()
     frame = pd.DataFrame(
         row
         for each in recordings

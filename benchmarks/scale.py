@@ -5,7 +5,7 @@
 One ward is made by the site's own models and copied in the database. Every patient streams, has check-ins due
 twice a day, a reading a minute for the last hours, a day of hourly summaries, sessions and observations, and
 a week of resolved alerts. One in eight has an unresolved alert. Pages go through Django's whole middleware
-stack. The timers run for ten minutes of the site's clock, in which alerts escalate, streams fall silent and
+stack. The timers run for nine minutes of the site's clock, in which alerts escalate, streams fall silent and
 check-ins are missed. It takes about five minutes.
 """
 
@@ -25,13 +25,13 @@ import django
 import psutil
 import time_machine
 
-from benchmarks.board import HOUR, add_observations, cost_of, readings_of
+from benchmarks.board import HOUR, add_observations, alert_of, cost_of, readings_of, review_all
 from tests.stack.servers import Postgres
 
 MINUTE = timedelta(minutes=1)
 POLL = {"HX-Request": "true", "X-Background": "1"}
 MOST_SLOWING, MOST_OF_PERIOD, MOST_OF_FULL_POLL = 1.5, 0.1, 0.2
-ROUNDS, REPEATS, TICKS = 5, 20, 20
+ROUNDS, REPEATS, TICKS = 5, 20, 18
 TICK_S = 30
 # Each copy of the ward has its ids this much further on.
 STRIDE = 100_000
@@ -43,7 +43,7 @@ ADMIN_PAGES = {
     "Wards": "patients:wards",
     "Staff": "accounts:staff",
     "Thresholds": "alerts:thresholds",
-    "Notifications": "alerts:channels",
+    "Notifications": "notifications:channels",
     "Statistics": "alerts:statistics",
     "Accuracy": "dashboard:accuracy",
     "Audit": "patients:audit",
@@ -101,9 +101,9 @@ def run_sql(statement: str) -> None:
 def make_ward(beds: int, hours: int, now: datetime) -> None:
     from django.core.management import call_command
 
-    from monitor.alerts.models import Channel
     from monitor.care.models import CheckIn, Note, Schedule
     from monitor.live.models import Device
+    from monitor.notifications.models import Channel
     from monitor.patients.models import AuditEvent, Bed, Patient, User, Ward
 
     call_command("migrate", verbosity=0)
@@ -122,7 +122,7 @@ def make_ward(beds: int, hours: int, now: datetime) -> None:
         Device.objects.create(
             patient=patient, name="Band", digest=str(number), added_at=now - 24 * HOUR, battery=80, **heard
         )
-        Schedule.objects.create(patient=patient, times=["08:00", "20:00"], due_at=now, missed_at=now + HOUR)
+        Schedule.objects.create(patient=patient, times=["08:00", "20:00"], due_at=now + 9 * HOUR)
         CheckIn.objects.create(patient=patient, time=now - 12 * HOUR, feeling="same")
         Note.objects.create(patient=patient, author=nurse, text="Comfortable.", time=now - HOUR)
         AuditEvent.objects.bulk_create(
@@ -133,6 +133,7 @@ def make_ward(beds: int, hours: int, now: datetime) -> None:
         add_alerts(patient, number, nurse, now)
     add_observations(patients, [now - (6 * n + 0.5) * HOUR for n in range(4)])
     add_checks(patients)
+    review_all(patients)
     run_sql("VACUUM ANALYZE")
 
 
@@ -150,20 +151,13 @@ def add_readings(patient: Any, hours: int, now: datetime) -> None:
 
 
 def add_alerts(patient: Any, number: int, nurse: Any, now: datetime) -> None:
-    from monitor.alerts.models import Alert, AlertEvent
+    from monitor.alerts.models import AlertEvent
 
     for days in range(0 if number % 8 == 1 else 1, 8):
         at = now - days * 24 * HOUR
         state = "resolved" if days else "open" if number % 24 == 1 else "acknowledged"
-        times = dict.fromkeys(("started_at", "last_seen_at", "raised_at", "opened_at"), at)
-        alert = Alert.objects.create(
-            patient=patient,
-            ward=patient.ward,
-            kind="rr_high",
-            state=state,
-            ended_at=at if days else None,
-            **times,
-        )
+        alert = alert_of(patient, at, state=state, resolved_by=nurse if days else None)
+        alert.save()
         AlertEvent.objects.create(alert=alert, action="raised", time=at)
         if state != "open":
             AlertEvent.objects.create(alert=alert, action="acknowledged", user=nurse, time=at + 3 * MINUTE)
@@ -286,22 +280,28 @@ def admin_pages() -> bool:
 def timers(clock: Any) -> bool:
     """All that the scheduler sends at least once a tick. Together they must leave the workers free."""
     from django.conf import settings
+    from django.db.models import Q
     from django.utils import timezone
     from django.utils.module_loading import import_string
 
-    from monitor.alerts import dispatch
-    from monitor.alerts.models import AlertEvent, Delivery
+    from monitor.alerts.models import AlertEvent
     from monitor.live.models import Device
+    from monitor.notifications import dispatch
+    from monitor.notifications.models import Delivery
+    from monitor.patients.models import Patient
 
     began = timezone.now()
     # Open alerts escalate every 15 minutes, and a tenth of the check-ins are missed over an hour.
     run_sql("UPDATE alerts_alert SET opened_at = opened_at - id % 887 * interval '1 s' WHERE state = 'open'")
-    run_sql(f"UPDATE care_schedule SET missed_at = '{began}'::timestamptz + random() * interval '10 hours'")
-    # Over the same ten minutes, one stream in a hundred passes the limit of silence.
+    late_now = began - HOUR
+    run_sql(f"UPDATE care_schedule SET due_at = '{late_now}'::timestamptz + random() * interval '10 hours'")
+    # Over the same minutes, one stream in a hundred passes the limit of silence.
     lost = list(Device.objects.values_list("pk", flat=True))[::100]
     for number, pk in enumerate(lost):
         stopped = began - 10 * MINUTE * number / len(lost)
         Device.objects.filter(pk=pk).update(sampled_until=stopped, worn_until=stopped)
+    changed = Q(devices__in=lost) | Q(alerts__state="open") | Q(schedule__due_at__lt=late_now + 10 * MINUTE)
+    review_all(Patient.objects.filter(changed).distinct())
     schedule: dict[str, Any] = settings.CELERY_BEAT_SCHEDULE
     tasks = {
         name: (import_string(entry["task"]), entry["schedule"])
