@@ -91,6 +91,9 @@ def record_call(call: Any, user: User, shown: Mapping[int, int] | None) -> None:
             _record(alert, Action.ACKNOWLEDGED, user, note, call=call)
         elif was_seen:
             steps.add(alert, Action.NOTED, call.time, note, user=user, call=call)
+            # Earlier calls stay in the history, but must not crowd the last answer out of the steps.
+            calls = [step.pk for step in alert.steps if step.action == Action.NOTED]
+            alert.events.filter(pk__in=calls[: -steps.MOST_STEPS // 3]).update(seen=None)
     review(call.patient_id)
 
 

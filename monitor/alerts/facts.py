@@ -57,10 +57,11 @@ def facts_of(patient: Patient, since: datetime, now: datetime) -> Facts:
 
 
 def _resolutions(patient: Patient, since: datetime) -> list[Resolution]:
-    resolved = AlertEvent.objects.filter(
-        alert__patient=patient.pk, action=AlertEvent.Action.RESOLVED, time__gte=since, seen__isnull=False
-    )
-    return list(map(Resolution._make, resolved.values_list("time", "seen")))
+    undone = AlertEvent.Action.UNANSWERED
+    steps = AlertEvent.objects.filter(alert__patient=patient.pk, time__gte=since, seen__isnull=False)
+    steps = steps.filter(action__in=[AlertEvent.Action.RESOLVED, undone], call__struck_at=None)
+    rows = steps.values_list("time", "seen", "action")
+    return [Resolution(time, seen, action == undone) for time, seen, action in rows]
 
 
 def _complaints(patient: Patient, since: datetime) -> list[Complaint]:

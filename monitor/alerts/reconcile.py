@@ -17,6 +17,7 @@ from monitor.alerts.rules.samples import MINUTE
 from monitor.alerts.signals import asks
 from monitor.alerts.steps import ASKS, Action, last_step
 from monitor.patients.models import Patient
+from monitor.vitals.assessment import RECENT
 from monitor.vitals.precedence import Origin, minute_of
 
 DISCHARGED = "The patient was discharged."
@@ -64,8 +65,9 @@ class Reconciliation:
 
     def _load(self) -> list[Alert]:
         wanted = Q(state__in=[Alert.State.OPEN, Alert.State.ACKNOWLEDGED]) | Q(snoozed_until__gt=self.now)
-        if self.occasion.changed_from:
-            wanted |= Q(resolved_at__gte=self.occasion.changed_from)
+        # An unanswered call opens again what was resolved in the last hour.
+        lately = self.now - RECENT - MINUTE
+        wanted |= Q(resolved_at__gte=min(lately, self.occasion.changed_from or lately))
         earliest: dict[str, datetime] = {}
         for finding in filter(self._is_in_question, self.judged.findings):
             for family in (finding.family, *finding.kind.row.covered_by):
@@ -80,6 +82,11 @@ class Reconciliation:
 
     def _has_arrived(self, finding: Finding) -> bool:
         return bool(self.occasion.arrived_from and finding.breached_at >= self.occasion.arrived_from)
+
+    def _may_be_news(self, finding: Finding) -> bool:
+        """Reading the same past again, with another method or other rules, is no news."""
+        is_present = not (finding.recovered or self.clock.is_older(finding.last_seen, RECENT))
+        return is_present or self._has_arrived(finding)
 
     def _is_past(self, finding: Finding) -> bool:
         return finding.recovered or self.judged.is_old(finding)
@@ -107,8 +114,7 @@ class Reconciliation:
     def _raise(self, finding: Finding) -> None:
         alert = Alert(patient=self.patient, ward=self.patient.ward, raised_at=self.now, opened_at=self.now)
         alert.describe(finding)
-        is_history = finding.recovered and not self._has_arrived(finding)
-        alert.retrospective, alert.steps = is_history or self.judged.is_old(finding), []
+        alert.retrospective, alert.steps = self.judged.is_old(finding) or not self._may_be_news(finding), []
         alert.save()
         steps.add(alert, Action.RAISED, self.now)
         if until := max(filter(None, (self._snooze_of(one, finding) for one in self.alerts)), default=None):
@@ -141,13 +147,14 @@ class Reconciliation:
             alert.unsupported = not alert.withdrawn and finding.kind.row.closed_by is not ClosedBy.ENDING
         alert.describe(finding)
         why = self._why_ask_again(alert, before, last) if last else ""
+        has_lost_its_answer = last.action in ASKS and not alert.is_open if last else is_found
         if note := self._why_closed(alert, last, is_found, bool(why)):
             self._close(alert, note)
         elif alert.closed_itself and (finding.raises or not finding.kind.is_silence):
             self._ask_again(alert, why or "What closed it no longer stands.")
         elif why:
             self._ask_again(alert, why, last)
-        elif last and last.action in ASKS and not (alert.is_open or alert.closed_itself):
+        elif has_lost_its_answer and not alert.closed_itself:
             self._ask_again(alert, "What answered it was struck out.")
         elif last and last.action not in ASKS and alert.is_open:
             steps.show_answers(alert)
@@ -164,9 +171,8 @@ class Reconciliation:
         finding = alert.finding
         if last.action == Action.UNANSWERED:
             return "A call went unanswered."
-        # Reading the same past again, with another method or other rules, is no news.
-        may_be_news = self._has_arrived(finding) or not self._is_past(finding)
-        if may_be_news and finding.is_worse_than(last.seen):
+        may_be_news, has_risen = self._may_be_news(finding), finding.severity > before.severity
+        if (may_be_news and finding.is_worse_than(last.seen)) or (has_risen and self._has_arrived(finding)):
             return "It has got worse."
         if last.action == Action.RESOLVED:
             if finding.lasts and finding.kind.is_silence:
@@ -230,8 +236,10 @@ class Reconciliation:
             alert.ended_at = alert.ended_at or alert.last_seen_at
 
     def _ask_again(self, alert: Alert, why: str, after: AlertEvent | None = None) -> None:
-        """An alert that is still open keeps its place on the way to escalation, and never becomes history."""
-        if alert.retrospective or (alert.is_resolved and not alert.closed_itself):
+        """An open alert keeps its place on the way to escalation. An unanswered one never becomes history."""
+        last = last_step(alert)
+        was_answered = not (alert.closed_itself and last and last.action in ASKS)
+        if alert.retrospective or (alert.is_resolved and was_answered):
             alert.retrospective = self.judged.is_old(alert.finding)
         if not alert.is_open:
             alert.opened_at, alert.escalations = self.now, 0

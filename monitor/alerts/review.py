@@ -59,9 +59,9 @@ def review(patient_id: int, since: datetime | None = None, *, by_timer: bool = F
             with suppress(Overtaken):
                 draft = _work_out(patient_id, since, by_timer)
                 with locked(patient_id):
-                    return _store(draft)
+                    return _store(draft, was_locked=False)
         with locked(patient_id):
-            return _store(_work_out(patient_id, since, by_timer))
+            return _store(_work_out(patient_id, since, by_timer), was_locked=True)
     except Patient.DoesNotExist:
         return None
     except Exception:
@@ -98,7 +98,7 @@ def _work_out(patient_id: int, since: datetime | None, by_timer: bool) -> Draft:
     return Draft(patient, judged, Occasion(changed_from, arrived_from, by_timer), checkpoint and start)
 
 
-def _store(draft: Draft) -> None:
+def _store(draft: Draft, *, was_locked: bool) -> None:
     patient, judged, clock = draft.patient, draft.judged, draft.judged.clock
     alerts = Reconciliation(patient, judged, draft.occasion).run()
     waiting = [alert for alert in alerts if not alert.is_resolved]
@@ -107,19 +107,15 @@ def _store(draft: Draft) -> None:
     status = status_of(judged, unresolved, spoken_of)
     if patient.ward_id:
         clock.look_again_in(LONGEST_WAIT)
-    checkpoint_at = _keep_checkpoints(draft)
-    if not Review.objects.filter(pk=patient.pk, revision=patient.review.revision).update(
-        revision=patient.review.revision + 1,
-        status=status,
-        level=status.level,
-        reviewed_at=clock.now,
-        due_at=clock.next_change,
-        changed_from=None,
-        arrived_from=None,
-        failed=False,
-        checkpoint_at=checkpoint_at,
-    ):
-        raise Overtaken
+    row, checkpoint_at = Review.objects.filter(pk=patient.pk), _keep_checkpoints(draft)
+    outcome = {"status": status, "level": status.level, "reviewed_at": clock.now, "failed": False}
+    outcome |= {"revision": F("revision") + 1, "checkpoint_at": checkpoint_at}
+    taken_in = {"due_at": clock.next_change, "changed_from": None, "arrived_from": None}
+    if not row.filter(revision=patient.review.revision).update(**outcome, **taken_in):
+        if not was_locked:
+            raise Overtaken
+        # Asking for a review takes no lock, so one may have been asked for meanwhile. It stays due.
+        row.update(**outcome)
 
 
 def _keep_checkpoints(draft: Draft) -> datetime | None:

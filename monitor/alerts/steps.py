@@ -30,11 +30,16 @@ def load(alerts: Sequence[Alert]) -> set[Source]:
     taken_back = _taken_back([*(alert.finding for alert in alerts), *seen])
     for alert, events in zip(alerts, stored, strict=True):
         alert.steps = [event for event in events if _still_counts(event, taken_back)]
+        sound = None
         for step in alert.steps:
-            if rests_on(step.seen, taken_back):
-                # A mistyped value must not raise the bar for the true ones that follow.
-                marks = tuple(mark for mark in step.seen.marks if mark.source not in taken_back)
-                step.seen = replace(step.seen, marks=marks, severity=min(step.seen.severity, Severity.URGENT))
+            if not rests_on(step.seen, taken_back):
+                sound = step.seen
+                continue
+            # A mistyped value must not raise the bar for the true ones that follow.
+            marks = (*(sound.marks if sound else ()), *step.seen.marks)
+            severity = min(step.seen.severity, sound.severity if sound else Severity.URGENT)
+            kept = tuple(mark for mark in marks if mark.source not in taken_back)
+            step.seen = replace(step.seen, marks=kept, severity=severity)
     return taken_back
 
 
@@ -63,6 +68,7 @@ def merge(twin: Alert, alert: Alert, now: datetime) -> None:
     seen = last.seen if alert.is_open and (last := last_step(alert)) else None
     add(alert, Action.MERGED, now, f"Alert {twin.pk} proved to be part of the same episode.", seen=seen)
     alert.version = max(alert.version, twin.version) + 1
+    alert.retrospective &= twin.retrospective
     twin.delete()
     alert.save()
     load([alert])

@@ -1,4 +1,4 @@
-"""Which limits apply to whom, and when: the site's, then a child's age, the ward's and the patient's own."""
+"""Which limits apply to whom, and when: the site's, then the ward's, a child's age and the patient's own."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
@@ -31,9 +31,14 @@ class Levels:
 
     def above(self, patient: Patient, ward_id: int | None, time: datetime) -> list[Values]:
         """The levels that they inherit from. A child's limits lie just outside the normal for their age."""
-        normal = childs_breathing(patient.birth_date, time)
-        by_age = {"rr_low": normal[0] - 1, "rr_high": normal[1] + 1} if normal else {}
-        return [self.own(), by_age, self.own(ward_id) if ward_id else {}]
+        ward = self.own(ward_id) if ward_id else {}
+        if (normal := childs_breathing(patient.birth_date, time)) is None:
+            return [self.own(), ward]
+        # A ward's limits may be meant for adults, so they can only tighten a child's, as far as the middle.
+        low, middle, high = normal[0] - 1, sum(normal) // 2, normal[1] + 1
+        low = ward["rr_low"] if ward.get("rr_low") in range(low, middle) else low
+        high = ward["rr_high"] if ward.get("rr_high") in range(middle + 1, high) else high
+        return [self.own(), ward, {"rr_low": low, "rr_high": high}]
 
     def of(self, patient: Patient, ward_id: int | None, time: datetime) -> Limits:
         return combined(*self.above(patient, ward_id, time), self.own(None, patient.pk))

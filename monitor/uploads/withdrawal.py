@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from monitor.patients import audit
 from monitor.patients.models import User
+from monitor.patients.signals import facts_changed
 from monitor.uploads import jobs, runner
 from monitor.uploads.models import WatchSession
 
@@ -41,3 +42,5 @@ def _mark(session: WatchSession, user: User, reason: str) -> None:
             session.jobs.all().delete()
             jobs.finish_at(session, now)
             audit.record(user, "withdrew an upload", session.patient, f"{session}: {reason}")
+            since = session.started_at or session.created_at
+            facts_changed.send(WatchSession, patient_id=session.patient_id, since=since, at_once=False)

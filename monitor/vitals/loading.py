@@ -30,8 +30,11 @@ def usable_readings() -> dict[Origin, QuerySet[Reading]]:
 
 
 def minutes_since(patient_id: int, since: datetime) -> list[Minute]:
-    readings = Reading.objects.filter(patient=patient_id, time__gte=since).order_by("time", "source")
-    return [minute for minute in _minutes(readings) if minute.source in CURRENT_SOURCES]
+    """A withdrawn upload's do not count, although a worker may have yet to remove them."""
+    readings = Reading.objects.filter(patient=patient_id, time__gte=since, session__withdrawn_at=None)
+    return [
+        minute for minute in _minutes(readings.order_by("time", "source")) if minute.source in CURRENT_SOURCES
+    ]
 
 
 def entries_since(patient_id: int, since: datetime) -> list[Entry]:

@@ -65,8 +65,11 @@ class Complaint(NamedTuple):
 
 
 class Resolution(NamedTuple):
+    """A nurse resolved an alert or, if it `is_undone`, a call about one went unanswered."""
+
     time: datetime
     seen: Finding
+    is_undone: bool
 
 
 class Upload(NamedTuple):

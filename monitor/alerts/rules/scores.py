@@ -36,7 +36,7 @@ class Concern(NamedTuple):
         return sum(value.weight for value in self.values)
 
 
-def concern_of(assessment: Assessment, limits: Limits) -> Concern | None:
+def concern_of(assessment: Assessment, limits: Limits, is_going_on: bool = False) -> Concern | None:
     least = news2.RED if assessment.not_applicable else 1
     current = [value for part in assessment.parts for value in part.current]
     by_people = [value for value in current if value.origin.is_person]
@@ -45,9 +45,9 @@ def concern_of(assessment: Assessment, limits: Limits) -> Concern | None:
     ]
 
     def counts(value: Value) -> bool:
-        # One minute from a watch, or breathing that exercise explains, only adds to what a person found.
+        # One minute from a watch, or breathing that exercise explains, begins nothing by itself.
         is_fleeting = value.origin == Origin.WATCH and value.samples == 1
-        return bool(by_people or not is_fleeting) and bool(taken or not value.exerting)
+        return is_going_on or (bool(by_people or not is_fleeting) and bool(taken or not value.exerting))
 
     values = [value for value in assessment.values if value.weight >= least and counts(value)]
     # A limit can lie inside a NEWS2 band, so the value that passes it need not be the one that counts.

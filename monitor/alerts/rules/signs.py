@@ -30,6 +30,7 @@ class Episode:
         taken: By sign, when a person last found it wrong.
         measured: The signs that a machine found wrong.
         observed_at: When a nurse last measured anything.
+        resolution: A nurse's, while it covers all that has happened.
     """
 
     start: datetime
@@ -48,7 +49,7 @@ class Episode:
     taken: dict[str, datetime] = field(default_factory=dict)
     measured: list[str] = field(default_factory=list)
     observed_at: datetime | None = None
-    resolved_at: datetime | None = None
+    resolution: Resolution | None = None
 
 
 @dataclass
@@ -64,19 +65,21 @@ class Signs:
         for minute in minutes:
             pulse = news2.round_rate(minute.pulse) if minute.pulse else None
             # The rate alone adds at most a red score, and that alerts only with enough beside it.
-            most = news2.RED + (pulse_band(pulse) if pulse else 0)
-            if most >= limits.news2_total or (pulse and limits.passed_by("pulse", pulse)):
+            band, enough = pulse_band(pulse) if pulse else 0, min(limits.news2_total - news2.RED, news2.RED)
+            if band >= enough or (pulse and limits.passed_by("pulse", pulse)):
                 self.watched_until = minute.time + RECENT
         is_watched = self.watched_until is not None and any(one.time <= self.watched_until for one in minutes)
         return is_watched or bool(minutes and self.episode and not self.episode.taken)
 
     def note(self, resolution: Resolution, limits: Limits) -> None:
-        if self.episode and resolution.seen.continues(self.describe(self.episode, limits)):
-            self.episode.resolved_at = resolution.time
+        if self.episode and resolution.seen.continues(now := self.describe(self.episode, limits)):
+            is_overtaken = now.is_worse_than(resolution.seen) or now.went_on_after(resolution.seen)
+            self.episode.resolution = None if is_overtaken or resolution.is_undone else resolution
 
     def take(self, assessment: Assessment, entries: list[Entry], limits: Limits) -> list[Finding]:
         """Take how the patient stood after one minute's entries. Gives any episode that has ended."""
-        concern, ended = concern_of(assessment, limits), []
+        resolution = self.episode.resolution if self.episode else None
+        concern, ended = concern_of(assessment, limits, bool(self.episode and not resolution)), []
         worse_entry = self._worse_entry(assessment, entries, limits)
         for value in (value for part in assessment.parts for value in part.current if value.entered):
             if value.weight or limits.passed_by(value.name, value.value):
@@ -85,15 +88,17 @@ class Signs:
             if self.episode and (time := _recovered_at(self.episode, assessment)):
                 ended, self.episode = [self.describe(self.episode, limits, Outcome.RECOVERED, time)], None
             return ended
-        if self.episode and (resolved_at := self.episode.resolved_at) and concern.seen_at > resolved_at:
+        if self.episode and resolution and concern.seen_at > resolution.time:
             # A nurse has dealt with what went before, so what follows is judged by itself.
-            is_entered = any(one.entered and one.time > resolved_at for one in _wrong(concern))
-            if not is_entered and (concern.seen_at - resolved_at) / MINUTE + 1 < limits.persistence_minutes:
-                return []
-            ended, self.episode = [self.describe(self.episode, limits, Outcome.LAPSED)], None
+            is_entered = any(one.entered and one.time > resolution.time for one in _wrong(concern))
+            lasted = concern.seen_at - resolution.seen.breached_at
+            if is_entered or lasted >= limits.persistence_minutes * MINUTE:
+                ended, self.episode = [self.describe(self.episode, limits, Outcome.LAPSED)], None
         self.episode = self.episode or Episode(concern.seen_at, concern.seen_at)
         _extend(self.episode, concern, assessment, limits)
         self.episode.worse_entry = max(self.episode.worse_entry, worse_entry)
+        if self.episode.resolution:
+            self.note(self.episode.resolution, limits)
         return ended
 
     def _worse_entry(self, assessment: Assessment, entries: list[Entry], limits: Limits) -> int:

@@ -42,7 +42,7 @@ class Symptoms:
 
     def note(self, resolution: Resolution) -> list[Finding]:
         """What a nurse has resolved is over, and the next complaint is judged by itself."""
-        if not (self.finding and resolution.seen.continues(self.finding)):
+        if resolution.is_undone or not (self.finding and resolution.seen.continues(self.finding)):
             return []
         ended, self.finding = replace(self.finding, outcome=Outcome.LAPSED), None
         return [ended]

@@ -12,7 +12,7 @@ from monitor.alerts.rules.status import Ring
 from monitor.care import check_ins
 from monitor.notifications.models import Channel
 from monitor.patients.signals import facts_changed
-from monitor.uploads import heartbeat, jobs
+from monitor.uploads import heartbeat, jobs, withdrawal
 from tests.monitor.alerts.bedside import Bedside, queue_minutes
 from tests.monitor.alerts.courses import MINUTE, NOW
 
@@ -111,3 +111,23 @@ def test_reading_the_past_again_tells_nobody_and_undoes_no_answer(bedside, told)
     bedside.wait(seconds=5)
     bedside.wait(minutes=20)
     assert (bedside.alerts, told()) == ([("rr_high", "resolved"), ("rr_low", "open")], ["raised"])
+
+
+def test_a_review_that_is_asked_for_meanwhile_fails_none_and_stays_due(bedside, monkeypatch):
+    facts_of = review.facts_of
+
+    def while_an_upload_is_merged(*arguments):
+        review.ask_for(Review.objects.all(), NOW - HOUR)
+        return facts_of(*arguments)
+
+    monkeypatch.setattr(review, "facts_of", while_an_upload_is_merged)
+    check_ins.record(bedside.patient, bedside.patient.user, feeling="same", chest_pain=True)
+    assert (on_the_board(bedside.patient).ring, bedside.alerts) == (Ring.EMERGENCY, [("check_in", "open")])
+    assert Review.objects.get().changed_from == NOW - HOUR and review.due(NOW) == [bedside.patient.pk]
+
+
+def test_a_withdrawn_upload_stops_counting_before_a_worker_has_removed_it(bedside, told):
+    withdrawal._mark(bedside.upload([28] * 30, NOW - HOUR), bedside.nurse, "A stranger’s")
+    for _ in range(3):
+        review.review(bedside.patient.pk)
+    assert (bedside.alerts, told()) == ([("rr_high", "resolved")], ["raised"])

@@ -126,7 +126,7 @@ def test_the_preview_shows_its_progress_until_a_worker_has_replayed_everybody(
     assert address not in done.text and "High respiratory rate 0 1" in words_of(done)
 
 
-def test_a_childs_limits_lie_between_the_sites_and_the_wards(save, patient, ward, clock):
+def test_a_childs_limits_replace_the_sites_and_a_ward_can_tighten_them(save, patient, ward, clock):
     patient.birth_date = (NOW - timedelta(days=200)).date()
     save({"rr_high": 27, "stale_minutes": 60})
     assert limits_of(patient) == Limits(rr_high=62, rr_low=22, stale_minutes=60)

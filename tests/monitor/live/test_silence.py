@@ -5,10 +5,11 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from monitor.alerts import answers
+from monitor.alerts import answers, tasks
 from monitor.alerts.models import Threshold
 from monitor.live import batches, breaks, devices
 from monitor.live.status import statuses
+from monitor.uploads import heartbeat
 from rrcore.signals import Signals
 from tests.monitor.alerts.bedside import run_timer
 from tests.monitor.live.band import cut, send, stream, wait, wearer
@@ -127,3 +128,11 @@ def test_the_board_the_wall_and_the_patient_page_show_the_state_and_battery(
         after(minutes)
         for page in pages:
             assert f'{words} · <b class="battery-low">battery&nbsp;12%' in client.get(page).text, page
+
+
+def test_the_timer_knows_of_an_outage_though_it_is_the_first_to_run(device, patient, clock):
+    wear(device)
+    heartbeat.touch()
+    clock.shift(40 * MINUTE)
+    tasks.tick()
+    assert not patient.alerts.filter(kind="silent").exists()

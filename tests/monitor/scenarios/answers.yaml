@@ -74,3 +74,29 @@ A well patient is left in peace:
     alerts: []
     messages: []
     patient rings: nobody
+
+An unanswered call opens what was resolved within the hour:
+  - 09:00 patient reports chest pain
+  - 09:05 nurse resolves
+  - 09:40 nurse rings and gets no answer
+  - status: Emergency
+    sounds: yes
+
+What it opened goes on as one alert, and can recover:
+  - 09:00 nurse records a normal set but SpO2 91
+  - 09:05 nurse resolves
+  - 09:10 nurse rings and gets no answer
+  - 09:11 nurse acknowledges
+  - 09:30 nurse records a normal set but SpO2 91
+  - 10:00 nurse records a normal set
+  - status: Nothing flagged
+    alerts: [Raised NEWS2 (urgent; resolved)]
+
+What was answered days before a readmission comes back only for review:
+  - 09:00 patient reports chest pain
+  - 09:05 nurse rings and speaks to them
+  - 10:00 nurse discharges them
+  - day 6 10:00 admin readmits them to Alder Ward
+  - status: Review
+    alerts: [Patient feels unwell (critical; open; retrospective)]
+    sounds: no

@@ -100,3 +100,36 @@ A tighter limit applies to the values that still count:
   - 09:30 admin sets rr_high to 22 for Alder Ward
   - status: Urgent
     sounds: yes
+
+A past red pulse alerts whatever total is set:
+  - 01:00 admin sets news2_total to 7 for the site
+  - 15:00 watch uploads 30 minutes at RR 16 and pulse 165, then 20 at RR 16 and pulse 70
+  - status: Review
+    alerts: [Raised NEWS2 (critical; open)]
+
+A late entry that overtakes a resolution leaves one alert, which can recover:
+  - 09:00 nurse records a normal set but SpO2 91
+  - 09:30 nurse resolves
+  - 09:50 nurse records unresponsive, SpO2 70, taken at 09:20
+  - 09:51 nurse acknowledges
+  - 10:00 nurse records a normal set but SpO2 91
+  - 10:30 nurse records a normal set
+  - status: Nothing flagged
+    alerts: [Raised NEWS2 (urgent; resolved)]
+
+A worse set in the minute of a resolution is told once:
+  - 09:00 nurse records a normal set but SpO2 91
+  - 09:10:10 nurse resolves
+  - 09:10:40 nurse records a normal set but SpO2 88
+  - alerts: [Raised NEWS2 (urgent; open)]
+    messages: [Alert needs another look on Alder Ward]
+
+A typo that was acknowledged leaves no trace either:
+  - 09:00 nurse records RR 36
+  - 09:01 nurse acknowledges
+  - 09:05 nurse records RR 63
+  - 09:06 nurse acknowledges, noting "Sat her up"
+  - 09:07 nurse strikes out the entry of 09:05
+  - alerts: [High respiratory rate (critical; acknowledged)]
+    notes: [Sat her up]
+    messages: []

@@ -100,3 +100,11 @@ The site’s own outage is not the patient’s silence:
   - alerts: []
   - 09:52 time has passed
   - alerts: [Live signal lost (warning; open)]
+
+A ward’s limits for adults do not apply to a baby:
+  - 08:00 admin sets rr_high to 24, rr_low to 9 for Alder Ward
+  - 08:01 the patient is 6 months old
+  - 09:00 nurse records RR 30
+  - alerts: []
+  - 09:10 nurse records RR 12
+  - status: Emergency

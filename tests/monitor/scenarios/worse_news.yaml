@@ -125,3 +125,57 @@ A watch that settled hours ago and climbs again is told:
   - sounds: no
   - 11:40 watch uploads 10 minutes at RR 33
   - sounds: yes
+
+Many calls do not wear an acknowledgement into silence:
+  - 09:00 patient reports feeling worse
+  - 09:01 nurse acknowledges
+  - 10:00 nurse rings and speaks to them
+  - 11:00 nurse rings and speaks to them
+  - 12:00 nurse rings and speaks to them
+  - 13:00 nurse rings and speaks to them
+  - 14:00 nurse rings and speaks to them
+  - 15:00 nurse rings and speaks to them
+  - 16:00 nurse rings and speaks to them
+  - 17:00 nurse rings and speaks to them
+  - 18:00 nurse rings and speaks to them
+  - 19:00 nurse rings and speaks to them
+  - 20:00 nurse rings and speaks to them
+  - 21:00 nurse rings and speaks to them
+  - 22:00 nurse rings and speaks to them
+  - alerts: [Patient feels unwell (urgent; acknowledged)]
+  - 22:30 patient reports chest pain
+  - status: Emergency
+    sounds: yes
+    patient rings: emergency
+
+One more minute of a racing pulse is no recovery:
+  - 09:00 watch uploads 30 minutes at RR 16 and pulse 165
+  - 09:20 watch uploads 1 minutes at RR 16 and pulse 170
+  - status: Emergency
+    sounds: yes
+
+An unanswered alert keeps sounding when it proves to be part of a past one:
+  - 09:00 watch uploads 10 minutes at RR 28
+  - 17:00 watch uploads 10 minutes at RR 30, up to 11:40
+  - 17:05 watch uploads 150 minutes at RR 40, up to 11:30
+  - status: Emergency
+    alerts: [High respiratory rate (critical; open)]
+    sounds: yes
+
+A score that fell and is critical again is told:
+  - 09:00 nurse records a normal set but SpO2 93, on oxygen, pulse 135
+  - 09:01 nurse acknowledges
+  - 09:10 nurse records a normal set but SpO2 93, on oxygen, pulse 95
+  - status: Urgent
+    sounds: no
+  - 09:50 watch uploads 30 minutes at RR 16 and pulse 138
+  - status: Emergency
+    sounds: yes
+
+A far worse pulse just after a resolution does not wait:
+  - 09:00 watch uploads 15 minutes at RR 16 and pulse 135
+  - 09:00 nurse resolves
+  - 09:04 watch uploads 4 minutes at RR 16 and pulse 180
+  - 09:06 watch uploads 2 minutes at RR 16 and pulse 180
+  - status: Emergency
+    sounds: yes
