@@ -44,7 +44,7 @@ ADMIN_PAGES = {
     "Staff": "accounts:staff",
     "Thresholds": "alerts:thresholds",
     "Notifications": "notifications:channels",
-    "Statistics": "alerts:statistics",
+    "Statistics": "dashboard:statistics",
     "Accuracy": "dashboard:accuracy",
     "Audit": "patients:audit",
 }

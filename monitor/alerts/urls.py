@@ -1,12 +1,11 @@
 from django.urls import path
 
-from monitor.alerts.views import responding, statistics, thresholds
+from monitor.alerts.views import responding, thresholds
 
 app_name = "alerts"
 
 urlpatterns = [
     path("alerts/", responding.alert_list, name="list"),
-    path("alerts/alarm/", responding.alarm, name="alarm"),
     path("alerts/<int:pk>/", responding.detail, name="detail"),
     path("alerts/<int:pk>/acknowledge/", responding.acknowledge, name="acknowledge"),
     path("alerts/<int:pk>/snooze/", responding.snooze, name="snooze"),
@@ -17,5 +16,4 @@ urlpatterns = [
     path("thresholds/site/", thresholds.for_site, name="site_thresholds"),
     path("thresholds/wards/<int:pk>/", thresholds.for_ward, name="ward_thresholds"),
     path("thresholds/patients/<int:pk>/", thresholds.for_patient, name="patient_thresholds"),
-    path("statistics/", statistics.statistics, name="statistics"),
 ]

@@ -8,6 +8,7 @@ from monitor.dashboard.views import (
     observation_chart,
     observations,
     patient,
+    statistics,
     trend,
 )
 
@@ -17,6 +18,7 @@ urlpatterns = [
     path("board/", board.board, name="board"),
     path("board/wall/", board.wall, name="wall"),
     path("board/handover/", board.handover, name="handover"),
+    path("statistics/", statistics.statistics, name="statistics"),
     path("accuracy/", accuracy.accuracy, name="accuracy"),
     path("patients/<int:pk>/", patient.patient, name="patient"),
     path("patients/<int:pk>/trend.json", trend.trend, name="trend"),

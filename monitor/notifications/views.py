@@ -1,4 +1,4 @@
-"""An admin chooses where notifications go."""
+"""The alarm that every staff page polls, and the channels that an admin sets up."""
 
 from django.conf import settings
 from django.contrib import messages
@@ -7,16 +7,26 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
+from monitor.accounts.idle import nameless
+from monitor.notifications.alarm import alarm_of
 from monitor.notifications.forms import ChannelForm
 from monitor.notifications.models import Channel, Delivery
 from monitor.notifications.outbox import note_outcome
 from monitor.notifications.sending import NotSent, send
 from monitor.patients import audit
-from monitor.patients.access import SignedInRequest, role_required
+from monitor.patients.access import SignedInRequest, role_required, wards_for
 from monitor.patients.models import Role
 
 RECENT_DELIVERIES = 20
 admin_only = role_required(Role.ADMIN)
+
+
+@nameless
+@role_required(Role.NURSE, Role.ADMIN)
+@require_safe
+def alarm(request: SignedInRequest) -> HttpResponse:
+    """What every staff page polls. It names nobody, so it is not audited."""
+    return render(request, "notifications/_alarm.html", {"alarm": alarm_of(wards_for(request.user))})
 
 
 @admin_only

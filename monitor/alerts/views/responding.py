@@ -9,14 +9,12 @@ from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 
-from monitor.accounts.idle import nameless
 from monitor.alerts import answers, twins
-from monitor.alerts.alarm import alarm_of
 from monitor.alerts.forms import NoteForm, SnoozeForm, versions_shown
 from monitor.alerts.models import Alert
 from monitor.alerts.rules.findings import counted
 from monitor.patients import audit
-from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required, wards_for
+from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required
 from monitor.patients.models import Role
 
 PAGE_SIZE = 30
@@ -56,14 +54,6 @@ def detail(request: SignedInRequest, pk: int) -> HttpResponse:
         owners = twins.twins_of(alert.finding.upload_id, alert.patient_id).values("patient")
         context["others"] = patients_for(request.user).filter(pk__in=owners).order_by("name")
     return render(request, "alerts/detail.html", context)
-
-
-@nameless
-@ward_staff
-@require_safe
-def alarm(request: SignedInRequest) -> HttpResponse:
-    """What every staff page polls. It names nobody, so it is not audited."""
-    return render(request, "alerts/_alarm.html", {"alarm": alarm_of(wards_for(request.user))})
 
 
 @ward_staff

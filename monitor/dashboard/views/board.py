@@ -10,7 +10,6 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from monitor.accounts.idle import wall_screen
-from monitor.alerts.alarm import alarm_of
 from monitor.alerts.board import Row, rows
 from monitor.care import notes
 from monitor.dashboard.backlog import late_uploads
@@ -19,6 +18,7 @@ from monitor.dashboard.sparkline import sparklines
 from monitor.dashboard.unchanged import unless_unchanged
 from monitor.dashboard.views.guards import staff_only
 from monitor.live.status import statuses
+from monitor.notifications.alarm import alarm_of
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
 from monitor.patients.search import matcher

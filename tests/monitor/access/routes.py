@@ -130,7 +130,7 @@ ROUTES = {
     "senders:apps": Route(CARE_TEAM_AND_PATIENT, "patient"),
     # Alerts
     "alerts:list": Route(STAFF),
-    "alerts:alarm": Route(STAFF),
+    "notifications:alarm": Route(STAFF),
     "alerts:detail": Route(CARE_TEAM, "alert"),
     "alerts:acknowledge": Route(CARE_TEAM, "alert"),
     "alerts:snooze": Route(CARE_TEAM, "alert"),
@@ -146,7 +146,7 @@ ROUTES = {
     "notifications:edit_channel": Route(ADMIN, "channel"),
     "notifications:test_channel": Route(ADMIN, "channel"),
     "notifications:remove_channel": Route(ADMIN, "channel"),
-    "alerts:statistics": Route(ADMIN),
+    "dashboard:statistics": Route(ADMIN),
     # REST
     "api:openapi-json": Route(ANYONE),
     "api:openapi-view": Route(ANYONE),

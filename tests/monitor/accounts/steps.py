@@ -29,7 +29,7 @@ def signed_in_as(client):
 
 
 def has_alarm(client):
-    return client.get(reverse("alerts:alarm"), headers={"X-Background": "1"}).status_code == 200
+    return client.get(reverse("notifications:alarm"), headers={"X-Background": "1"}).status_code == 200
 
 
 def choose_password(client, link, password=NEW_PASSWORD, **fields):

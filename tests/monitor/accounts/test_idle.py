@@ -96,7 +96,7 @@ def test_an_idle_session_cannot_start_a_wall_screen(client, clock):
 def test_a_locked_session_has_the_alarm_even_on_the_sign_in_page(locked, ward, patient, nurse):
     observations.record(patient, nurse, acvpu="U")
     assert poll_wall(locked, ward) == 200
-    for name in ("alerts:alarm", "dashboard:board"):
+    for name in ("notifications:alarm", "dashboard:board"):
         page = locked.get(reverse(name), follow=True).text
         assert "1 urgent alert" in page and "Ada" not in page and "nina" not in page
     assert AuditEvent.objects.filter(user=nurse, action="timed out").count() == 1
@@ -146,7 +146,7 @@ def test_a_poll_with_the_key_from_before_a_sign_in_gets_nothing_and_spoils_nothi
     late = Client()
     late.cookies[settings.SESSION_COOKIE_NAME] = locked.session.session_key
     sign_in(locked)
-    response = late.get(reverse("alerts:alarm"), headers=POLL)
+    response = late.get(reverse("notifications:alarm"), headers=POLL)
     assert "HX-Redirect" in response and not response.cookies
 
 

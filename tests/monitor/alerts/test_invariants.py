@@ -6,10 +6,10 @@ from django.utils import timezone
 
 from monitor.accounts import tokens
 from monitor.alerts import board, review
-from monitor.alerts.alarm import alarm_of
 from monitor.alerts.models import Checkpoint, Review
 from monitor.alerts.rules.catalogue import About
 from monitor.alerts.rules.status import Level, Ring
+from monitor.notifications.alarm import alarm_of
 from monitor.notifications.models import Delivery
 from monitor.vitals.signs import FIELDS
 from rrcore import news2

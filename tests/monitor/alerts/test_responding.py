@@ -118,7 +118,7 @@ def test_an_urgent_alert_heads_every_staff_page_until_it_is_acknowledged(post, c
 
     for address in ("/board/", "/board/wall/", "/alerts/", reverse("accounts:security")):
         assert shown(address) == (True, True)
-    assert shown(reverse("alerts:alarm")) == (False, True)
+    assert shown(reverse("notifications:alarm")) == (False, True)
     assert shown("/no-such-page/") == (False, False)
     for outsider in (other_nurse, alert.patient.user):
         client.force_login(outsider)

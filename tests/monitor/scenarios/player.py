@@ -251,7 +251,7 @@ class Player:
                 advice = self.browser(self.patient.user).get(reverse("care:advice")).json()
                 return advice["ring"].lower() or "nobody"
             case "sounds":
-                return "urgent alert" in self.browser(self.nurse).get(reverse("alerts:alarm")).text
+                return "urgent alert" in self.browser(self.nurse).get(reverse("notifications:alarm")).text
             case "NEWS2":
                 return news2["total"]
             case "next set by":

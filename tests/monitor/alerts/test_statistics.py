@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from monitor.alerts import answers
 from monitor.alerts.models import Alert
-from monitor.alerts.workload import workload
+from monitor.dashboard.workload import workload
 from monitor.patients.models import Patient
 from tests.monitor.alerts.courses import NOW
 

@@ -3,7 +3,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from monitor.alerts.workload import DAY, workload
+from monitor.dashboard.workload import DAY, workload
 from monitor.patients.access import SignedInRequest, role_required
 from monitor.patients.models import Role
 
@@ -17,4 +17,4 @@ def statistics(request: SignedInRequest) -> HttpResponse:
     days = days if days in PERIODS else "7"
     now = timezone.now()
     context = {"workload": workload(now - int(days) * DAY, now), "days": days, "periods": PERIODS}
-    return render(request, "alerts/statistics.html", context)
+    return render(request, "dashboard/statistics.html", context)
