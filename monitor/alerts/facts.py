@@ -70,6 +70,7 @@ def _complaints(patient: Patient, since: datetime) -> list[Complaint]:
         if check_in.warnings:
             observation = check_in.observation
             measured = signs.briefs(observation) if observation and not observation.struck_at else []
+            measured = [words for words in measured if words != "ACVPU A"]  # That is only "not confused".
             complaints.append(Complaint(check_in.pk, check_in.time, check_in.warnings, measured))
     return complaints
 

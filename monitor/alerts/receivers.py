@@ -7,6 +7,7 @@ from django.dispatch import receiver
 from django.utils import timezone
 
 from monitor.alerts import thresholds, twins
+from monitor.alerts.board import status_now
 from monitor.alerts.facts import horizon_of
 from monitor.alerts.models import Review
 from monitor.alerts.review import ask_for, review
@@ -48,7 +49,8 @@ def follow_move(patient: Patient, **_: Any) -> None:
 def warn_of_open_alerts(patient: Patient, ward: Ward | None, **_: Any) -> str:
     alerts = list(patient.alerts.unresolved().urgent_first())
     if not alerts:
-        return ""
+        status = status_now(patient)
+        return f"This patient’s status is still {status.looks.label}." if status.is_urgent else ""
     kinds = dict.fromkeys(f"{one.finding.kind.label} ({one.finding.severity.name.lower()})" for one in alerts)
     them = "them" if len(alerts) > 1 else "it"
     closes = f"Discharge closes {them}, and nobody will follow {them} up."

@@ -151,6 +151,7 @@ class Reconciliation:
         if note := self._why_closed(alert, last, is_found, bool(why)):
             self._close(alert, note)
         elif alert.closed_itself and (finding.raises or not finding.kind.is_silence):
+            why = why or ("The patient was readmitted." if alert.note == DISCHARGED else "")
             self._ask_again(alert, why or "What closed it no longer stands.")
         elif why:
             self._ask_again(alert, why, last)

@@ -5,14 +5,13 @@ from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
-from django.db.models import Max, Min, Q, Sum
+from django.db.models import Count, Max, Min, Q
 
 from monitor.alerts.models import Alert, AlertEvent
 from monitor.alerts.reconcile import DISCHARGED
 from monitor.alerts.rules.catalogue import Severity
 from monitor.care.models import CheckIn, Note
 from monitor.patients.models import Patient, Stay
-from monitor.uploads.models import Reading
 from monitor.vitals.assessment import Assessment
 from monitor.vitals.loading import assessment_at
 from monitor.vitals.models import ChartedScore
@@ -69,9 +68,7 @@ def summary_of(patient: Patient, stays: list[Stay], now: datetime) -> Summary:
     check_ins = list(patient.check_ins.filter(time__range=stay))
     notes = patient.notes.not_struck().filter(time__range=stay).select_related("author")
     scores = list(patient.charted_scores.filter(time__range=stay).order_by("-time", "-pk"))
-    hours = patient.summaries.filter(
-        source=Reading.Source.PPG, hour__range=(stay[0].replace(minute=0, second=0, microsecond=0), until)
-    )
+    minutes = patient.readings.trusted().filter(time__range=stay)
     return Summary(
         since=since,
         until=until,
@@ -80,7 +77,7 @@ def summary_of(patient: Patient, stays: list[Stay], now: datetime) -> Summary:
         assessment=assessment_at(patient, until),
         last=next(iter(scores), None),
         highest=max(scores, key=lambda one: one.score.lower_bound, default=None),
-        rates=hours.aggregate(minutes=Sum("usable"), lowest=Min("rr_min"), highest=Max("rr_max")),
+        rates=minutes.aggregate(minutes=Count("pk"), lowest=Min("rr"), highest=Max("rr")),
         check_ins=len(check_ins),
         unwell=sum(bool(one.warnings) for one in check_ins),
         last_check_in=next(iter(check_ins), None),

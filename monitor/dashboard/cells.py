@@ -84,7 +84,10 @@ def score(status: Status) -> SafeString:
     if assessment.not_applicable:
         return SafeString('<span class="muted">Not applicable</span>')
     if (total := assessment.total) is not None:
-        badge = _badge(f"{total} · {assessment.risk} risk", assessment.risk)
+        # "Low risk" must not stand beside a patient who is urgent for another reason.
+        would_reassure = status.is_urgent and assessment.risk not in ("medium", "high")
+        words = f"NEWS2 {total}" if would_reassure else f"{total} · {assessment.risk} risk"
+        badge = _badge(words, assessment.risk)
     elif assessment.lower_bound:
         badge = _badge(f"{assessment.lower_bound}+ · incomplete", assessment.concern)
     else:

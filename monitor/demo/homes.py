@@ -44,7 +44,8 @@ def send_home(patient: Patient, nurse: User, now: datetime) -> None:
     def check_in(hours_ago: int, feeling: str, **given: object) -> None:
         then = now - timedelta(hours=hours_ago)
         made = check_ins.record(patient, patient.user, feeling=feeling, taken_at=then, **_UNTROUBLED | given)
-        patient.check_ins.filter(pk=made.pk).update(time=then)
+        if hours_ago:
+            patient.check_ins.filter(pk=made.pk).update(time=then)
 
     def note(hours_ago: int, text: str, outcome: str = "") -> None:
         made = notes.write(patient, nurse, text, outcome)

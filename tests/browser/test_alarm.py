@@ -11,6 +11,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from monitor.accounts import credentials
+from monitor.patients import stays
 from monitor.vitals import observations
 from tests.browser.checks import assert_accessible, assert_fits_phone, sign_in
 from tests.monitor.conftest import nurse, other_nurse, other_ward, patient, ward
@@ -397,3 +398,34 @@ def test_a_stopped_wall_screen_starts_again_with_the_next_sign_in(page, arrive, 
     let_pass(page, 10)
     expect(page.get_by_role("heading", name="Bed A2")).to_be_visible()
     assert heard(page) == URGENT
+
+
+def test_a_slow_double_tap_answers_one_alert(page, arrive, patient, nurse):
+    collapse(patient, nurse)
+    arrive()
+    buttons = acknowledge_button(page, patient)
+    expect(buttons).to_have_count(2)
+    box = buttons.first.bounding_box()
+    point = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    with page.expect_response(lambda response: response.request.method == "POST"):
+        page.mouse.click(*point)
+    page.clock.run_for(800)
+    refresh(page)
+    expect(buttons).to_have_count(1)
+    sent = []
+    page.on("request", lambda request: sent.append(request.method))
+    page.mouse.click(*point)
+    refresh(page)
+    assert "POST" not in sent and patient.alerts.filter(state="open").count() == 1
+
+
+def test_the_page_of_a_patient_who_has_left_the_ward_claims_no_outage(
+    page, arrive, zoe, other_ward, nurse, problems
+):
+    arrive(zoe.alerts.get().get_absolute_url())
+    stays.move(zoe, stays.Place(other_ward), nurse)
+    with page.expect_navigation():
+        page.clock.run_for(10_000)
+    expect(page.get_by_text(zoe.name)).to_have_count(0)
+    expect(page.get_by_text("No connection to the server")).to_be_hidden()
+    excuse(problems, "404")

@@ -28,7 +28,8 @@ def stale(facts: Facts, assessment: Assessment, limits: Limits, clock: Clock) ->
         arriving = (upload for upload in facts.uploads if upload.status in ("queued", "processing"))
         raises = all(clock.is_older(upload.created_at, UPLOAD_GRACE) for upload in arriving)
         particular = {"summary": summary, "lasts": limits.stale_after, "raises": raises}
-        yield _absence(Kind.STALE, Severity.ADVISORY, measured_at or facts.admitted_at, facts, **particular)
+        start = min(max(measured_at or facts.admitted_at, facts.admitted_at), facts.now)
+        yield _absence(Kind.STALE, Severity.ADVISORY, start, facts, **particular)
 
 
 def signal_lost(facts: Facts, limits: Limits, clock: Clock) -> Iterator[Finding]:

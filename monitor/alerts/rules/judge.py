@@ -24,10 +24,10 @@ from monitor.alerts.rules.samples import from_count, from_minute
 from monitor.alerts.rules.scores import concern_of
 from monitor.alerts.rules.signs import Signs
 from monitor.alerts.rules.symptoms import Symptoms
-from monitor.vitals.assessment import RECENT, Assessment, assess
+from monitor.vitals.assessment import Assessment, assess
 from monitor.vitals.exertion import exerting
 from monitor.vitals.latest import Entry, Latest
-from monitor.vitals.precedence import minute_of
+from monitor.vitals.precedence import Origin, minute_of
 from monitor.vitals.summaries import hour_of
 from monitor.vitals.window import Minute
 
@@ -178,6 +178,6 @@ def _going_on(progress: Progress, assessment: Assessment, limits: Limits, clock:
     if progress.signs.episode:
         concern = concern_of(assessment, limits)
         found.append((Signs.describe(progress.signs.episode, limits), concern.severity if concern else None))
-    if complaint := progress.symptoms.finding:
-        found.append((complaint, None if clock.is_older(complaint.last_seen, RECENT) else complaint.severity))
-    return [replace(finding, holds=holds) for finding, holds in found]
+    by_nurse = (one.time for part in assessment.parts if (one := part.latest_from(Origin.HAND)))
+    complaints = progress.symptoms.findings(max(by_nurse, default=None), clock)
+    return [*(replace(finding, holds=holds) for finding, holds in found), *complaints]

@@ -13,7 +13,7 @@ from monitor.alerts.rules.status import Level, Ring, Status
 from monitor.vitals import exertion
 from monitor.vitals.assessment import RECENT, Assessment
 from monitor.vitals.latest import DISPUTED, PAUSING, THIN, Comparison
-from monitor.vitals.precedence import Origin, Value
+from monitor.vitals.precedence import Origin, Value, minute_of
 from monitor.vitals.signs import steps_worse
 from rrcore import news2
 
@@ -41,10 +41,12 @@ def status_of(judged: Judgement, alerts: Sequence[Unresolved], spoken_of: Sequen
     # A past episode needs review, and silence is unknown: neither outranks a patient who is unwell now.
     live = (one.finding for one in alerts if one.live and not one.finding.kind.is_silence)
     causes = [(finding, finding.severity) for finding in live]
-    holding = [(finding, finding.holds) for finding in judged.findings if finding.holds]
+    # A complaint has no values to take again, so it is over once it is resolved and they have spoken.
+    unsettled = (one for one in judged.findings if not (one.outcome and _is_spoken_of(one, spoken_of)))
+    holding = [(finding, finding.holds) for finding in unsettled if finding.holds]
     severity = max([Severity.WARNING if past_limit else 0, *(grade for _, grade in causes + holding)])
     points = max(assessment.last_known.lower_bound, status.earlier_total)
-    signs = _signs(status, judged, alerts, past_limit)
+    signs = _signs(status, judged, [finding for finding, _ in holding], alerts, past_limit)
     needs_review = points or signs or any(not one.finding.kind.is_silence for one in alerts)
     remarks = list(_remarks(status, judged, bool(past_limit) and severity < Severity.URGENT))
 
@@ -80,12 +82,14 @@ def status_of(judged: Judgement, alerts: Sequence[Unresolved], spoken_of: Sequen
     )
 
 
-def _ring(causes: list[tuple[Finding, Severity]], spoken_of: Sequence[Finding]) -> Ring | None:
-    def is_spoken_of(finding: Finding) -> bool:
-        covering = (seen for seen in spoken_of if finding.continues(seen) or seen.stands_for(finding))
-        return any(not finding.is_worse_than(seen) for seen in covering)
+def _is_spoken_of(finding: Finding, spoken_of: Sequence[Finding]) -> bool:
+    covering = (seen for seen in spoken_of if finding.continues(seen) or seen.stands_for(finding))
+    return any(not finding.is_worse_than(seen) for seen in covering)
 
-    left = {grade for one, grade in causes if one.kind.row.about is About.HEALTH and not is_spoken_of(one)}
+
+def _ring(causes: list[tuple[Finding, Severity]], spoken_of: Sequence[Finding]) -> Ring | None:
+    of_health = ((one, grade) for one, grade in causes if one.kind.row.about is About.HEALTH)
+    left = {grade for one, grade in of_health if not _is_spoken_of(one, spoken_of)}
     return Ring.EMERGENCY if Severity.CRITICAL in left else Ring.WARD if Severity.URGENT in left else None
 
 
@@ -122,7 +126,11 @@ def _with_rate(status: Status, judged: Judgement) -> Status:
 
 
 def _signs(
-    status: Status, judged: Judgement, alerts: Sequence[Unresolved], past_limit: list[Value]
+    status: Status,
+    judged: Judgement,
+    held: list[Finding],
+    alerts: Sequence[Unresolved],
+    past_limit: list[Value],
 ) -> list[Reason]:
     """What is wrong, the gravest first. The alerts are not among them: each has its own label."""
     assessment, rate, found = status.assessment, status.assessment.rr, {}
@@ -132,13 +140,17 @@ def _signs(
             found["pauses"] = Reason("Pauses in breathing", weight)
         if finding.lately and (_outlasts_the_rate(finding, assessment) or (finding.about and not past_limit)):
             found["likely rate"] = Reason(f"RR about {finding.lately}", weight)
-    complaints = (one.finding for one in alerts if one.finding.kind == Kind.CHECK_IN)
+    complaints = (one for one in (*held, *(each.finding for each in alerts)) if one.kind == Kind.CHECK_IN)
     reasons = [*found.values(), *(reason for finding in complaints for reason in finding.reasons)]
     if status.beyond_limits and rate.shown and not rate.recent:
         past_limit = [rate.shown]
     current = (value for part in assessment.parts for value in part.current)
     past_limit = [*past_limit, *(one for one in current if status.limits.passed_by(one.name, one.value))]
-    for value in dict.fromkeys([*assessment.values, *past_limit, *assessment.lingering]):
+    named: dict[tuple[object, ...], Value] = {}
+    for value in (*assessment.values, *past_limit, *assessment.lingering):
+        # Of several values of one sign from one minute, the one that counts is enough.
+        if named.setdefault((value.name, value.origin, value.side, minute_of(value.time)), value) != value:
+            continue
         weight = news2.RED if value in past_limit else value.weight
         if weight and not _is_superseded(value, status.suspected):
             reasons.append(Reason(value.brief, weight, None if assessment.is_recent(value) else value.time))

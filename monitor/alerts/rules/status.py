@@ -13,9 +13,7 @@ from monitor.vitals.assessment import Assessment
 from monitor.vitals.latest import Comparison
 from monitor.vitals.responses import RESPONSES, Response
 
-_WHILE_URGENT = RESPONSES["low-medium"]._replace(
-    advice="The patient is urgent whatever this total says. Assess them now, and answer the alert."
-)
+_ASSESS_NOW = "The patient is urgent whatever this total says. Assess them now, and answer the alert."
 
 
 class Level(IntEnum):
@@ -32,13 +30,15 @@ class Level(IntEnum):
 
 
 class Looks(NamedTuple):
+    """`tone` completes the name of a CSS class, as in `badge-high`, and may add another."""
+
     label: str
     tone: str
     api_name: str
 
 
 LOOKS = {
-    Level.EMERGENCY: Looks("Emergency", "high", "urgent"),
+    Level.EMERGENCY: Looks("Emergency", "high emergency", "urgent"),
     Level.URGENT: Looks("Urgent", "high", "urgent"),
     Level.OUT_OF_DATE: Looks("Out of date", "unknown", "unknown"),
     Level.REVIEW: Looks("Review", "medium", "review"),
@@ -99,16 +99,18 @@ class Status:
     @property
     def response(self) -> Response | None:
         """The score's, unless that would send a nurse away from an urgent patient."""
-        scored = self.assessment.response
-        is_too_calm = scored and self.is_urgent and scored.interval > _WHILE_URGENT.interval
-        return _WHILE_URGENT if is_too_calm else scored
+        scored, least = self.assessment.response, self._least_response
+        return least if scored and least and scored.interval > least.interval else scored
+
+    @property
+    def _least_response(self) -> Response | None:
+        risk = "high" if self.level == Level.EMERGENCY else "low-medium"
+        return RESPONSES[risk]._replace(advice=_ASSESS_NOW) if self.is_urgent else None
 
     @property
     def due_at(self) -> datetime | None:
-        due_at, last_set_at = self.assessment.due_at, self.assessment.last_set_at
-        if due_at and last_set_at and self.is_urgent:
-            return min(due_at, last_set_at + _WHILE_URGENT.interval)
-        return due_at
+        due_at, last_set_at, least = self.assessment.due_at, self.assessment.last_set_at, self._least_response
+        return min(due_at, last_set_at + least.interval) if due_at and last_set_at and least else due_at
 
     @property
     def due(self) -> bool:

@@ -1,10 +1,13 @@
 """The finding from what a patient says in their check-ins. Only a nurse ends it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 from monitor.alerts.rules.catalogue import Kind, Severity
-from monitor.alerts.rules.facts import Complaint, Resolution
+from monitor.alerts.rules.facts import Clock, Complaint, Resolution
 from monitor.alerts.rules.findings import Finding, Outcome, Reason
+from monitor.vitals.assessment import RECENT
 from rrcore import news2
 
 # The answers that call for a nurse, the gravest first.
@@ -20,6 +23,7 @@ WARNINGS = {
 @dataclass
 class Symptoms:
     finding: Finding | None = None
+    resolved: list[Finding] = field(default_factory=list)
 
     def take(self, complaint: Complaint) -> None:
         # Chest pain that has since eased still needs an answer.
@@ -41,8 +45,16 @@ class Symptoms:
         )
 
     def note(self, resolution: Resolution) -> list[Finding]:
-        """What a nurse has resolved is over, and the next complaint is judged by itself."""
+        """After a resolution the next complaint is judged by itself. Gives those that no longer count."""
         if resolution.is_undone or not (self.finding and resolution.seen.continues(self.finding)):
             return []
-        ended, self.finding = replace(self.finding, outcome=Outcome.LAPSED), None
-        return [ended]
+        known, self.finding = [*self.resolved, replace(self.finding, outcome=Outcome.LAPSED)], None
+        self.resolved = [one for one in known if resolution.time - one.last_seen <= RECENT]
+        return [one for one in known if one not in self.resolved]
+
+    def findings(self, observed_at: datetime | None, clock: Clock) -> Iterator[Finding]:
+        """Like a value, a complaint counts for an hour. Once resolved, a nurse's observations replace it."""
+        for finding in filter(None, [*self.resolved, self.finding]):
+            is_replaced = finding.outcome and observed_at and observed_at > finding.last_seen
+            holds = not (is_replaced or clock.is_older(finding.last_seen, RECENT))
+            yield replace(finding, holds=finding.severity if holds else None)

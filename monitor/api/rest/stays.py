@@ -88,7 +88,8 @@ def discharge_patient(request: SignedInRequest, patient_id: int, body: Discharge
     """End the stay. With open alerts it answers 409, unless confirmed. For nurses and admins."""
     patient = patient_or_404(request.user, patient_id)
     require_staff(request.user)
-    if not body.confirm and (warnings := stays.warnings(patient, None)):
+    if not body.confirm and patient.alerts.unresolved().exists():
+        warnings = stays.warnings(patient, None)
         raise HttpError(409, f"{' '.join(warnings)} Send confirm: true to discharge them anyway.")
     stays.discharge(patient, request.user)
     return patient

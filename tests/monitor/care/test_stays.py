@@ -3,6 +3,7 @@
 import pytest
 from django.urls import reverse
 
+from monitor.alerts import answers
 from monitor.care import setting_up
 from monitor.notifications.models import Channel
 from monitor.patients.models import Bed, Patient, User, Ward
@@ -163,3 +164,10 @@ def test_each_admission_keeps_its_own_summary(bedside, check_in, ward, client):
     address = reverse("care:discharge", args=[bedside.patient.pk])
     earlier = words_of(client.get(address, {"stay": bedside.patient.stays.first().pk}))
     assert "Chest pain" in earlier and "Chest pain" not in words_of(client.get(address))
+
+
+def test_discharge_warns_of_an_emergency_whose_alert_is_resolved(bedside, as_nurse):
+    bedside.observe(spo2=70)
+    answers.resolve(bedside.alert, bedside.nurse, "Seen")
+    page = as_nurse("care:discharge", text="Home")
+    assert "Not discharged yet" in page and "status is still Emergency" in page

@@ -100,3 +100,16 @@ What was answered days before a readmission comes back only for review:
   - status: Review
     alerts: [Patient feels unwell (critical; open; retrospective)]
     sounds: no
+
+Resolving chest pain without speaking to them does not take the advice away:
+  - 09:00 patient reports chest pain
+  - 09:05 nurse resolves
+  - 09:20 patient reports feeling worse
+  - 09:21 nurse resolves
+  - status: Emergency
+    reasons: [Chest pain, Feels worse]
+    patient rings: emergency
+    sounds: no
+  - 09:30 nurse rings and speaks to them
+  - status: No recent rate
+    patient rings: nobody

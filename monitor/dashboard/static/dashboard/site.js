@@ -31,6 +31,20 @@ document.addEventListener("keydown", (event) => isSpaceBar(event) && holdStill(L
 document.addEventListener("keyup", (event) => isSpaceBar(event) && holdStill(AFTER_PRESS_MS));
 for (const ending of ["pointerup", "pointercancel"]) document.addEventListener(ending, () => holdStill(AFTER_PRESS_MS));
 
+// An answered button goes, and another takes its place. The second half of a slow double tap must not press that.
+const DOUBLE_TAP_MS = 2000;
+let lastAction = null;
+document.addEventListener("click", (event) => {
+  const action = event.target.closest("[hx-post]")?.getAttribute("hx-post");
+  if (!action || !event.detail) return;
+  const [x, y, timeStamp] = [event.clientX, event.clientY, performance.now()];
+  const isRepeat = lastAction && timeStamp - lastAction.timeStamp < DOUBLE_TAP_MS && Math.hypot(x - lastAction.x, y - lastAction.y) < 20;
+  if (isRepeat && action !== lastAction.action) {
+    event.preventDefault();
+    event.stopPropagation();
+  } else lastAction = { action, x, y, timeStamp };
+}, { capture: true });
+
 const banner = document.getElementById("connection-lost");
 let lastAnswer = new Date();
 // The refreshes that failed last time. One that still works must not vouch for them.
@@ -54,6 +68,8 @@ function noteOutcome({ elt, requestConfig }, failed) {
 document.addEventListener("htmx:sendError", ({ detail }) => noteOutcome(detail, true));
 document.addEventListener("htmx:timeout", ({ detail }) => noteOutcome(detail, true));
 document.addEventListener("htmx:afterOnLoad", ({ detail }) => {
+  // The patient has left the ward, which the whole page should say.
+  if (detail.xhr.status === 404 && detail.requestConfig.headers["X-Background"]) return location.reload();
   // A refresh that is refused leaves the page just as out of date as one that never arrives.
   const refusedRefresh = detail.xhr.status >= 400 && detail.requestConfig.headers["X-Background"];
   noteOutcome(detail, detail.xhr.status >= 500 || Boolean(refusedRefresh));
