@@ -90,6 +90,7 @@ def as_admin(page: Page) -> None:
     page.get_by_label("High limit").fill("22")
     with page.expect_navigation():
         page.keyboard.press("Enter")
+    page.get_by_role("row", name="All alerts").wait_for()
     save(page, "thresholds", height=805)
 
 

@@ -86,7 +86,7 @@ def score(status: Status) -> SafeString:
     if (total := assessment.total) is not None:
         # "Low risk" must not stand beside a patient who is urgent for another reason.
         would_reassure = status.is_urgent and assessment.risk not in ("medium", "high")
-        words = f"NEWS2 {total}" if would_reassure else f"{total} · {assessment.risk} risk"
+        words = f"Total {total}" if would_reassure else f"{total} · {assessment.risk} risk"
         badge = _badge(words, assessment.risk)
     elif assessment.lower_bound:
         badge = _badge(f"{assessment.lower_bound}+ · incomplete", assessment.concern)

@@ -41,9 +41,16 @@ class Status(NamedTuple):
         return self.battery is not None and self.battery <= LOW_BATTERY
 
 
+# Every poll of a board asks, so this is built once, with only the columns that a status needs.
+_TIMES = ("added_at", "sampled_from", "sampled_until", "worn_until", "break_until")
+_STREAMING = (
+    Device.objects.active().exclude(sampled_until=None).only("patient", "off_skin", "battery", *_TIMES)
+)
+
+
 def streaming() -> QuerySet[Device]:
     """A phone app sends its own rates hours apart, and so is never live or silent."""
-    return Device.objects.active().filter(sampled_until__isnull=False).defer("unread", "taken")
+    return _STREAMING.all()
 
 
 def signal_at(device: Device) -> datetime:

@@ -289,4 +289,4 @@ def test_a_red_pulse_that_was_over_before_its_upload_ended_is_told_once(bedside,
 
 def test_an_emergency_with_a_low_total_says_nothing_of_low_risk(bedside, see):
     bedside.observe_all(spo2=70)
-    assert "SpO2 70 NEWS2 3 Obs due now" in see("board")
+    assert "SpO2 70 Total 3 Obs due now" in see("board")

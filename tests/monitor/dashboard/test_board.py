@@ -122,7 +122,7 @@ def test_the_handover_is_in_bed_order_with_notes_and_raised_signs(get, read, war
     observe(ten, nurse, rr=16, **WELL | {"spo2": 93})
     alert(ten, state="acknowledged", note="Doctor called")
     assert names(get("handover")) == ["Two", "Ten"]
-    assert "SpO2 93 NEWS2 2 Next obs by 14:00" in read("handover")
+    assert "SpO2 93 Total 2 Next obs by 14:00" in read("handover")
     assert "“Doctor called”" in read("handover")
 
 
