@@ -4,8 +4,7 @@ import hashlib
 import logging
 from contextlib import suppress
 from datetime import datetime, timedelta
-from functools import cache
-from importlib.metadata import version
+from pathlib import Path
 from typing import NamedTuple
 
 from django.db import connection
@@ -29,6 +28,10 @@ LONGEST_WAIT = timedelta(hours=1)
 RETRY_AFTER = timedelta(minutes=1)
 _UNUSED = ("review__status", "schedule__remind_to")
 _PATIENTS = Patient.objects.select_related("review", "schedule", "ward").defer(*_UNUSED)
+# A checkpoint holds only for the code that made it, so a change to any of these files leaves it unused.
+_RULES = ("monitor/alerts/*.py", "monitor/alerts/rules/*.py", "monitor/vitals/*.py", "rrcore/*.py")
+_RULES_FILES = [path for pattern in _RULES for path in sorted(Path(__file__).parents[2].glob(pattern))]
+_RULES_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _RULES_FILES)).hexdigest()[:16]
 
 
 class Overtaken(Exception):
@@ -139,10 +142,4 @@ def _keep_checkpoints(draft: Draft) -> datetime | None:
 
 def _basis(patient: Patient) -> str:
     """What a checkpoint rests on, apart from dated facts."""
-    return f"{_release()} {patient.admitted_at.timestamp():.0f} {patient.birth_date} {patient.pregnant}"
-
-
-@cache
-def _release() -> str:
-    """Other rules, or another shape of `Progress`, leave every checkpoint unused."""
-    return hashlib.sha256(f"{version('breathboard')} {PROGRESS.json_schema()}".encode()).hexdigest()[:16]
+    return f"{_RULES_DIGEST} {patient.admitted_at.timestamp():.0f} {patient.birth_date} {patient.pregnant}"
