@@ -14,7 +14,7 @@ gc.set_threshold(50_000)
 
 
 def pytest_addoption(parser):
-    parser.addoption("--sample", metavar="FOLDER", help="there, run only the first case of each test")
+    parser.addoption("--sample", action="append", help="under this path, run only the first case of each test")
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -27,9 +27,9 @@ def pytest_xdist_auto_num_workers(config):
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
     yield
-    if folder := config.getoption("sample"):
+    if paths := tuple(config.getoption("sample") or ()):
         first = {(item.path, item.originalname): item for item in reversed(items)}.values()
-        kept = {*first, *(item for item in items if not item.nodeid.startswith(folder))}
+        kept = {*first, *(item for item in items if not item.nodeid.startswith(paths))}
         config.hook.pytest_deselected(items=[item for item in items if item not in kept])
         items[:] = [item for item in items if item in kept]
     if hasattr(config, "workerinput"):

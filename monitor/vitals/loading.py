@@ -90,6 +90,9 @@ def _load_minutes(latest: Latest, patient_id: int, moment: datetime) -> None:
 def _last_entries(patient_id: int, moment: datetime) -> list[Entry]:
     """Those of each minute in which some origin last gave some sign."""
     taken = Observation.objects.not_struck().filter(patient=patient_id, taken_at__lte=moment)
+    # The searches are slow to compile, and an admission usually has nothing for them to find.
+    if not taken.exists():
+        return []
     searches = [
         taken.filter(origin=origin, **{f"{field}__isnull": False}).values("taken_at")[:1]
         for origin in Observation.Origin.values
