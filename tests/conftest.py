@@ -14,7 +14,9 @@ gc.set_threshold(50_000)
 
 
 def pytest_addoption(parser):
-    parser.addoption("--sample", action="append", help="under this path, run only the first case of each test")
+    parser.addoption(
+        "--sample", action="append", help="under this path, run only the first case of each test"
+    )
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from monitor.alerts.models import Alert
 from monitor.alerts.rules.catalogue import Severity
 from monitor.patients.models import Patient, Ward
+from monitor.uploads.heartbeat import worker_alive
 
 PLACES_NAMED = 6
 
@@ -19,14 +21,17 @@ class Alarm(NamedTuple):
     Attributes:
         places: Where the most pressing are.
         keys: One for each alert, which changes whenever the ward is told of it again.
+        no_worker: Whether the site has stopped reading signals, so that silence means nothing.
     """
 
     places: str
     keys: list[str]
+    no_worker: bool
 
     @property
     def title(self) -> str:
-        return f"({len(self.keys)}) Urgent · " if self.keys else ""
+        urgent = f"({len(self.keys)}) Urgent · " if self.keys else ""
+        return f"{urgent}No worker · " if self.no_worker else urgent
 
 
 def alarm_of(wards: QuerySet[Ward] | Iterable[Ward]) -> Alarm:
@@ -36,7 +41,8 @@ def alarm_of(wards: QuerySet[Ward] | Iterable[Ward]) -> Alarm:
     ordered = waiting.select_related("patient__bed", "patient__ward").order_by("-severity", "opened_at", "pk")
     alerts = [alert for alert in ordered if alert.is_urgent]
     patients = list(dict.fromkeys(alert.patient for alert in alerts))
-    return Alarm(_places(patients), [f"{alert.pk}.{alert.version}" for alert in alerts])
+    keys = [f"{alert.pk}.{alert.version}" for alert in alerts]
+    return Alarm(_places(patients), keys, no_worker=not worker_alive(timezone.now()))
 
 
 def _places(patients: list[Patient]) -> str:

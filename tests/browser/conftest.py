@@ -1,6 +1,7 @@
 """Chromium pages that fail their test on a console error or a request to a third party."""
 
 import os
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
@@ -29,6 +30,15 @@ def problems():
     found = []
     yield found
     assert found == []
+
+
+@pytest.fixture
+def workers(monkeypatch):
+    """They count as running until a test clears `running`."""
+    workers = SimpleNamespace(running=True)
+    for module in ("monitor.notifications.alarm", "monitor.dashboard.unchanged"):
+        monkeypatch.setattr(f"{module}.worker_alive", lambda _: workers.running)
+    return workers
 
 
 @pytest.fixture

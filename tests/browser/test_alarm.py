@@ -46,10 +46,20 @@ TRACK_POLLS = """
     };
     window.answered = async () => { while (requests.size) await Promise.all(requests); };
 """
+# In a hidden tab, Chrome slows the fifth and later of a chain of timers, each set by the one before.
+SLOW_CHAINED_TIMERS = """
+    const setTimer = setTimeout;
+    let chain = 0;
+    window.setTimeout = (work, ms) => {
+        const place = chain + 1;
+        const run = () => { chain = place; work(); chain = 0; };
+        return setTimer(run, place < 5 ? ms : Math.max(ms, 60000));
+    };
+"""
 
 
 @pytest.fixture
-def page(new_page):
+def page(new_page, workers):
     """Its timers stand still until the test moves them."""
     page = new_page(has_touch=True)
     page.context.add_init_script(LISTEN + TRACK_POLLS)
@@ -247,6 +257,34 @@ def test_a_lost_connection_sounds_but_one_dropped_poll_does_not(page, arrive, pa
     let_pass(page, 40)
     assert heard(page) == []
     excuse(problems, "DISCONNECTED|htmx:(sendError|afterRequest)")
+
+
+@pytest.mark.parametrize("address", ["/accounts/", WALL])
+def test_stopped_workers_sound_on_any_page_until_they_are_back(page, arrive, patient, workers, address):
+    arrive(address)
+    turn_sound_on(page)
+    banner = page.locator(".banner", has_text="No worker is running")
+    workers.running = False
+    let_pass(page, 10)
+    expect(banner).to_be_visible()
+    expect(page).to_have_title(re.compile("^No worker"))
+    let_pass(page, 30)
+    assert heard(page) == CUT_OFF * 2
+
+    workers.running = True
+    let_pass(page, 40)
+    assert heard(page) == []
+    expect(banner).to_have_count(0)
+
+
+def test_a_hidden_tab_hears_of_an_alert_as_soon(page, arrive, patient, nurse):
+    page.add_init_script(SLOW_CHAINED_TIMERS)
+    arrive()
+    turn_sound_on(page)
+    let_pass(page, 60)
+    collapse(patient, nurse)
+    let_pass(page, 15)
+    assert heard(page) == URGENT
 
 
 def test_an_urgent_alert_goes_on_sounding_while_the_server_is_down(page, arrive, zoe, problems):

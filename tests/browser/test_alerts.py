@@ -117,6 +117,7 @@ def test_a_nurse_acknowledges_snoozes_and_resolves(page, arrive, patient, nurse)
 
 
 @pytest.mark.parametrize("address", ["/accounts/", "/board/wall/"])
+@pytest.mark.usefixtures("workers")
 def test_an_urgent_alert_sounds_until_it_is_acknowledged(page, arrive, live_server, patient, nurse, address):
     page.add_init_script(LISTEN)
     page.clock.install()

@@ -75,7 +75,7 @@ def test_the_board_refreshes_under_the_nurses_hands(page, start_shift, ward, pat
     start_shift()
     names = page.locator(".board-name a")
     expect(names).to_have_text(["Somebody Else", "Ada Example", zoe.name])
-    expect(page.get_by_text("No worker is running")).to_be_visible()
+    expect(page.locator(".banner", has_text="No worker is running")).to_be_visible()
 
     search = page.get_by_role("searchbox")
     tab_to(page, search)
@@ -88,7 +88,7 @@ def test_the_board_refreshes_under_the_nurses_hands(page, start_shift, ward, pat
     expect(names).to_have_text([zoe.name, "Ada Example"])
     expect(search).to_be_focused()
     expect(search).to_have_value("exam")
-    expect(page.get_by_text("No worker is running")).to_be_hidden()
+    expect(page.locator(".banner", has_text="No worker is running")).to_be_hidden()
     check(page)
 
     acknowledge = page.get_by_role("button", name="Acknowledge")
@@ -147,7 +147,7 @@ def test_from_the_board_to_one_minute_and_a_full_score(page, start_shift, patien
     page.keyboard.press("Home")
     heartbeat.touch()
     wait_for_a_refresh(page)
-    expect(page.get_by_text("No worker is running")).to_be_hidden()
+    expect(page.locator(".banner", has_text="No worker is running")).to_be_hidden()
     page.keyboard.type("Seen. ")
     expect(note).to_have_value("Seen. Counted 28, called the doctor")
     with page.expect_navigation():

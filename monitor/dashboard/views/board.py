@@ -22,7 +22,6 @@ from monitor.notifications.alarm import alarm_of
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
 from monitor.patients.search import matcher
-from monitor.uploads.heartbeat import worker_alive
 
 
 @require_safe
@@ -86,7 +85,6 @@ def _context(wards: WardChoice, shown: list[Row], now: datetime) -> dict[str, An
         "rows": [(one, lines.get(one.patient.pk), late.get(one.patient.pk)) for one in shown],
         "now": now,
         "streams": statuses(patients, now),
-        "worker_alive": worker_alive(now),
     }
 
 

@@ -19,7 +19,6 @@ from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
 from monitor.patients.models import Patient
 from monitor.uploads import outcome
-from monitor.uploads.heartbeat import worker_alive
 from monitor.uploads.models import Reading
 from monitor.vitals.baseline import baseline
 from monitor.vitals.current import CurrentRate
@@ -75,7 +74,6 @@ def _live_context(patient: Patient) -> dict[str, Any]:
         "observations": observations_of(patient).exclude(origin=Observation.Origin.DEVICE)[
             :OBSERVATIONS_SHOWN
         ],
-        "worker_alive": worker_alive(now),
     }
 
 

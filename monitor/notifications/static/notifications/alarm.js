@@ -1,4 +1,4 @@
-// Sounds for an urgent alert until somebody acknowledges it, and for as long as the server cannot be asked about them.
+// Sounds for an urgent alert until somebody acknowledges it, and for as long as no new one could reach the page.
 // It also says when the browser will not let it sound.
 "use strict";
 
@@ -61,13 +61,13 @@
   }
 
   function follow() {
-    const { title, keys } = stopped.hidden ? holder.firstElementChild.dataset : { title: "Alarm stopped · ", keys: "" };
+    const { title, keys, noWorker } = stopped.hidden ? holder.firstElementChild.dataset : { title: "Alarm stopped · ", keys: "" };
     const isCutOff = failures >= FAILURES_TO_SOUND;
     // The title shows which of several tabs is sounding.
     const fullTitle = title + (isCutOff && stopped.hidden ? "No connection · " : "") + plainTitle;
     if (document.title !== fullTitle) spoken.textContent = stopped.hidden ? holder.innerText : "";
     document.title = fullTitle;
-    sound(keys.split(" ").filter(Boolean), isCutOff);
+    sound(keys.split(" ").filter(Boolean), isCutOff || noWorker !== undefined);
   }
 
   function notePoll({ detail: { elt, xhr } }) {
