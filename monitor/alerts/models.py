@@ -204,7 +204,7 @@ class Alert(models.Model):
         if self.unsupported:
             said[1] = "The readings or limits have changed since, and no longer show this."
         elif finding.recovered and finding.kind != catalogue.Kind.COUNT_BY_HAND:
-            said.append("It then came back inside the limit.")
+            said.append("It was then measured inside the limit.")
         elif finding.outcome == Outcome.LAPSED and finding.family in ("rate", "rise"):
             stopped = "Usable readings stopped before any recovery was seen."
             said.append("No later count has shown a recovery." if finding.entry else stopped)

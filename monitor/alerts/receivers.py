@@ -23,10 +23,10 @@ from monitor.vitals.assessment import RECENT
 def follow_facts(
     patient_id: int, since: datetime | None = None, is_new: bool = True, at_once: bool = True, **_: Any
 ) -> None:
-    if at_once:
-        review(patient_id, since)
-    else:
+    if not (at_once and is_new):
         ask_for(Review.objects.filter(pk=patient_id), since, is_new=is_new)
+    if at_once:
+        review(patient_id, since if is_new else None)
 
 
 @receiver(upload_settled)

@@ -21,6 +21,7 @@ from monitor.vitals.assessment import RECENT
 from monitor.vitals.precedence import Origin, minute_of
 
 DISCHARGED = "The patient was discharged."
+NOT_ENDED = "What ended it no longer stands."
 LONGEST_ESCALATION_WAIT = timedelta(days=1)
 
 
@@ -164,6 +165,8 @@ class Reconciliation:
             if alert.version and last and last.action == Action.RAISED:
                 alert.note = ""  # What it last asked for was taken back.
             self._escalate_if_due(alert)
+        elif last and not alert.closed_itself and len(alert.steps) < len(alert.stored_steps):
+            steps.show_answers(alert)  # An earlier one was struck out, and its words go with it.
         if vars(alert) != stored:
             alert.save()
 
@@ -172,18 +175,23 @@ class Reconciliation:
         finding = alert.finding
         if last.action == Action.UNANSWERED:
             return "A call went unanswered."
-        may_be_news, has_risen = self._may_be_news(finding), finding.severity > before.severity
+        # Striking out a better value also raises the severity, but only to what it was.
+        is_newer = finding.breached_at > before.breached_at or finding.entry > before.entry
+        may_be_news, has_risen = self._may_be_news(finding), is_newer and finding.severity > before.severity
         if (may_be_news and finding.is_worse_than(last.seen)) or (has_risen and self._has_arrived(finding)):
             return "It has got worse."
+        has_lost_its_recovery = before.recovered and not finding.recovered
         if last.action == Action.RESOLVED:
+            if has_lost_its_recovery and last.seen.recovered and (may_be_news or self.occasion.arrived_from):
+                return NOT_ENDED
             if finding.lasts and finding.kind.is_silence:
                 self.clock.has_come(last.seen.breached_at + finding.lasts)
             went_on = may_be_news and finding.went_on_after(last.seen)
             return "It went on after the alert was resolved." if went_on else ""
         if alert.retrospective and finding.last_seen > before.last_seen and not self.judged.is_old(finding):
             return "Newer values show that it went on."
-        if before.recovered and not finding.recovered:
-            return "What ended it no longer stands."
+        if has_lost_its_recovery:
+            return NOT_ENDED
         if last.ward_id != self.patient.ward_id and (alert.is_open or alert.is_urgent or not alert.ended_at):
             return "The patient has come from another ward."
         if last.until is None or (finding.recovered and last.action != Action.HELD):

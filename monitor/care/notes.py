@@ -33,7 +33,7 @@ def strike(note: Note, user: User, reason: str) -> bool:
         note.refresh_from_db()
         if struck:
             audit.record(user, "struck out a note", note.patient, str(note))
-            facts_changed.send(Note, patient_id=note.patient_id, since=note.time)
+            facts_changed.send(Note, patient_id=note.patient_id, since=note.time, is_new=False)
     return struck
 
 

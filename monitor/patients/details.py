@@ -15,5 +15,8 @@ def save(form: forms.ModelForm, user: User) -> None:
     patient.save(update_fields=form.changed_data)
     if form.has_changed():
         audit.record(user, "changed patient details", patient, changes(form))
-    if set(form.changed_data) & {*FlagsForm.Meta.fields, "timezone"}:
+    if set(form.changed_data) & {"birth_date", "pregnant"}:
+        # These are not dated, so they change the meaning of every value of the stay.
+        facts_changed.send(Patient, patient_id=patient.pk, since=patient.admitted_at)
+    elif set(form.changed_data) & {*FlagsForm.Meta.fields, "timezone"}:
         facts_changed.send(Patient, patient_id=patient.pk)

@@ -178,6 +178,7 @@ def _going_on(progress: Progress, assessment: Assessment, limits: Limits, clock:
     if progress.signs.episode:
         concern = concern_of(assessment, limits)
         found.append((Signs.describe(progress.signs.episode, limits), concern.severity if concern else None))
-    by_nurse = (one.time for part in assessment.parts if (one := part.latest_from(Origin.HAND)))
-    complaints = progress.symptoms.findings(max(by_nurse, default=None), clock)
+    by_nurse = [one.time for part in assessment.parts if (one := part.latest_from(Origin.HAND))]
+    full_set_at = min(by_nurse) if len(by_nurse) == len(assessment.parts) else None
+    complaints = progress.symptoms.findings(full_set_at, clock)
     return [*(replace(finding, holds=holds) for finding, holds in found), *complaints]

@@ -187,7 +187,7 @@ def _remarks(status: Status, judged: Judgement, is_not_for_long: bool) -> Iterat
     if _is_from_exertion(status, judged):
         yield Level.QUIET, exertion.REMARK
     elif is_not_for_long:
-        yield Level.REVIEW, "Past the limit, but not for long yet: count by hand"
+        yield Level.REVIEW, "Past the limit, with no alert yet: count by hand"
     for dispute in status.disputes:
         words = f"Count {dispute.counted} and {dispute.origin} {dispute.measured} disagree"
         is_recent = assessment.is_recent(dispute)

@@ -52,9 +52,9 @@ class Symptoms:
         self.resolved = [one for one in known if resolution.time - one.last_seen <= RECENT]
         return [one for one in known if one not in self.resolved]
 
-    def findings(self, observed_at: datetime | None, clock: Clock) -> Iterator[Finding]:
-        """Like a value, a complaint counts for an hour. Once resolved, a nurse's observations replace it."""
+    def findings(self, full_set_at: datetime | None, clock: Clock) -> Iterator[Finding]:
+        """Like a value, a complaint counts for an hour. Once resolved, a nurse's full set replaces it."""
         for finding in filter(None, [*self.resolved, self.finding]):
-            is_replaced = finding.outcome and observed_at and observed_at > finding.last_seen
+            is_replaced = finding.outcome and full_set_at and full_set_at > finding.last_seen
             holds = not (is_replaced or clock.is_older(finding.last_seen, RECENT))
             yield replace(finding, holds=finding.severity if holds else None)

@@ -9,7 +9,7 @@ from django.utils import timezone
 from monitor.alerts import answers, board, review
 from monitor.alerts.models import Review
 from monitor.alerts.rules.status import Ring
-from monitor.care import check_ins
+from monitor.care import check_ins, notes
 from monitor.notifications.models import Channel
 from monitor.patients.signals import facts_changed
 from monitor.uploads import heartbeat, jobs, withdrawal
@@ -111,6 +111,18 @@ def test_reading_the_past_again_tells_nobody_and_undoes_no_answer(bedside, told)
     bedside.wait(seconds=5)
     bedside.wait(minutes=20)
     assert (bedside.alerts, told()) == ([("rr_high", "resolved"), ("rr_low", "open")], ["raised"])
+
+
+def test_striking_out_a_note_makes_no_news_of_what_was_read_again(bedside, told):
+    note = notes.write(bedside.patient, bedside.nurse, "Daughter visiting")
+    bedside.wait(hours=1)
+    known = bedside.upload([28] * 10 + [16] * 20)
+    answers.resolve(bedside.alert, bedside.nurse, "Seen")
+    bedside.wait(hours=1)
+    known.readings.filter(rr=28).update(rr=36)
+    facts_changed.send(None, patient_id=bedside.patient.pk, since=known.started_at, is_new=False)
+    notes.strike(note, bedside.nurse, "Wrong patient")
+    assert (bedside.alerts, bedside.alert.note, told()) == ([("rr_high", "resolved")], "Seen", ["raised"])
 
 
 def test_a_review_that_is_asked_for_meanwhile_fails_none_and_stays_due(bedside, monkeypatch):

@@ -113,3 +113,19 @@ Resolving chest pain without speaking to them does not take the advice away:
   - 09:30 nurse rings and speaks to them
   - status: No recent rate
     patient rings: nobody
+
+A call that is struck out leaves no words on a resolved alert:
+  - 09:00 patient reports chest pain
+  - 09:05 nurse rings and speaks to them
+  - 09:10 nurse resolves
+  - 09:15 nurse strikes out the call of 09:05
+  - alerts: [Patient feels unwell (critical; resolved)]
+    notes: [""]
+
+Only a full set takes the place of a resolved complaint:
+  - 09:00 patient reports chest pain
+  - 09:05 nurse resolves
+  - 09:10 nurse records temperature 37.0
+  - status: Emergency
+  - 09:15 nurse records a normal set
+  - status: Nothing flagged

@@ -133,3 +133,41 @@ A typo that was acknowledged leaves no trace either:
   - alerts: [High respiratory rate (critical; acknowledged)]
     notes: [Sat her up]
     messages: []
+
+A resolution does not outlast the recovery that it rested on:
+  - 09:00 nurse records a normal set but SpO2 80
+  - 09:10 nurse records a normal set
+  - 09:11 nurse resolves
+  - 09:15 nurse strikes out the entry of 09:10
+  - alerts: [Raised NEWS2 (critical; open)]
+    sounds: yes
+
+Nor when that recovery was a stranger’s upload, found out hours later:
+  - 09:00 watch uploads 30 minutes at RR 36
+  - 09:40 watch uploads 30 minutes at RR 16
+  - 09:41 nurse resolves
+  - 11:15 nurse withdraws the upload of 09:40
+  - alerts: [High respiratory rate (critical; open)]
+    sounds: yes
+
+A resolution from before the false recovery stands:
+  - 09:00 nurse records RR 6
+  - 09:05 nurse resolves
+  - 09:10 nurse records RR 16
+  - 09:15 nurse strikes out the entry of 09:10
+  - alerts: [Low respiratory rate (urgent; resolved)]
+
+A better set that is struck out at once leaves the acknowledgement:
+  - 09:00 nurse records a normal set but SpO2 93, on oxygen, pulse 135
+  - 09:01 nurse acknowledges, noting "Doctor called"
+  - 09:03 nurse records a normal set but SpO2 93, on oxygen, pulse 95
+  - 09:04 nurse strikes out the entry of 09:03
+  - notes: [Doctor called]
+    sounds: no
+
+A corrected date of birth is news:
+  - 09:00 nurse records RR 12
+  - 10:30 the patient is 6 months old
+  - status: Emergency
+    sounds: yes
+    messages: [New alert on Alder Ward]
