@@ -342,6 +342,17 @@ def test_an_idle_page_loses_its_names_and_keeps_its_alarm(page, arrive, walk_awa
     check(page)
 
 
+def test_typing_keeps_a_page_from_locking(page, arrive, patient, time_machine):
+    arrive(reverse("dashboard:patient", args=[patient.pk]))
+    field = page.locator("input[name=spo2]")
+    for digit in "79":
+        time_machine.move_to(timezone.now() + timedelta(minutes=20))
+        field.press(digit)
+        page.evaluate("answered()")
+        let_pass(page, 20)
+    assert field.count() and field.input_value() == "79"
+
+
 def test_a_poll_that_is_answered_after_the_lock_does_not_load_a_silent_page(page, arrive, walk_away, patient):
     arrive()
     held = []

@@ -39,7 +39,10 @@ def test_a_dead_web_server_is_replaced_and_sigterm_stops_its_successor(embedded_
 
 def test_a_new_site_invites_its_first_admin_keeps_its_folder_and_dies_with_its_supervisor(new_site):
     site = new_site()
-    serve = start_fully(site)
+    serve = site.launch("serve")
+    wait_for(lambda: "is running at" in site.log, "the site's address")
+    assert site.sql("SELECT count(*) FROM uploads_heartbeat") == [(1,)]
+    wait_for(lambda: site.status("/readyz") == 200 and site.processes("scheduler"), "every part")
     link = re.search(rf"first admin.* {site.url}(/\S+)", site.log)[1]
     assert site.status(link) == 200
     assert site.sql("SELECT count(*) FROM patients_patient") == [(0,)]

@@ -28,7 +28,7 @@ def security(request: SignedInRequest) -> HttpResponse:
 
 @login_required
 def alive(request: SignedInRequest) -> HttpResponse:
-    """Pages without the alarm ask this, so that they give way to the sign-in page once the session lapses."""
+    """A page asks this to learn that its session has lapsed, or to say that somebody is typing in it."""
     return HttpResponse(status=204)
 
 

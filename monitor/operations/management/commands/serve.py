@@ -1,12 +1,15 @@
 import argparse
 import socket
 import threading
+import time
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
-from django.db import connections
+from django.db import Error, connections
+from django.utils import timezone
 
 from monitor.accounts.invitations import first_admin_link
 from monitor.operations import preflight
@@ -14,6 +17,9 @@ from monitor.operations.backup.databases import holds_people
 from monitor.operations.supervisor import Child, Supervisor
 from monitor.patients.models import Patient, Role, User
 from monitor.settings import site
+from monitor.uploads.heartbeat import worker_alive
+
+LONGEST_WAIT_FOR_WORKER_S = 30
 
 
 class Command(BaseCommand):
@@ -47,6 +53,7 @@ class Command(BaseCommand):
             if streams:
                 supervisor.start("stream_demo")
             if self.wait_for_web(supervisor, web):
+                self.wait_for_worker(supervisor)
                 self.say(f"Breathboard is running at {settings.SITE_URL} (Ctrl-C stops it).")
             supervisor.watch()
 
@@ -85,3 +92,11 @@ class Command(BaseCommand):
                 continue
             return True
         return False
+
+    def wait_for_worker(self, supervisor: Supervisor) -> None:
+        """Somebody who signed in sooner would be met by the alarm for a stopped worker."""
+        deadline = time.monotonic() + LONGEST_WAIT_FOR_WORKER_S
+        with suppress(Error):
+            while not worker_alive(timezone.now()) and time.monotonic() < deadline and supervisor.pause():
+                pass
+        connections.close_all()
