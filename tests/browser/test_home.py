@@ -57,6 +57,7 @@ def looks_right(page):
     assert_fits_phone(page)
 
 
+@pytest.mark.usefixtures("workers")
 def test_a_patient_feels_worse_and_a_nurse_hears_rings_records_and_hands_over(open_as, patient, nurse):
     desk, phone = open_as(nurse), open_as(patient.user)
     keys(desk, "Tab")
