@@ -9,18 +9,17 @@ The full size needs a few GB of disk. Set BENCHMARK_DATABASE_URL to an empty dat
 """
 
 import argparse
-import os
 import statistics
 import sys
-import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
-import django
 import numpy as np
+
+from benchmarks.temporary_site import temporary_site
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 WELL = {"spo2": 97, "on_oxygen": False, "systolic_bp": 124, "pulse": 72, "acvpu": "A", "temperature_c": 36.9}
@@ -40,14 +39,7 @@ def main() -> int:
     parser.add_argument("--days", type=int, default=30)
     parser.add_argument("--repeats", type=int, default=15)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory(prefix="breathboard-benchmark-") as folder:
-        os.environ.update(
-            DJANGO_SETTINGS_MODULE="monitor.settings",
-            BREATHBOARD_DATA=folder,
-            BREATHBOARD_LOG_LEVEL="warning",
-            DATABASE_URL=os.environ.get("BENCHMARK_DATABASE_URL", ""),
-        )
-        django.setup()
+    with temporary_site():
         return compare(options.patients, options.days, options.repeats)
 
 

@@ -8,17 +8,16 @@ The estimation of a minute is left out, since it is the same for both.
 """
 
 import argparse
-import os
 import sys
-import tempfile
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime, timedelta
 from statistics import median
 from typing import Any, NamedTuple
 
-import django
 import time_machine
+
+from benchmarks.temporary_site import temporary_site
 
 NOW = datetime(2026, 3, 10, 12, tzinfo=UTC)
 MINUTE, HOUR = timedelta(minutes=1), timedelta(hours=1)
@@ -44,16 +43,8 @@ def main() -> int:
     parser.add_argument("--days", type=int, default=30)
     parser.add_argument("--turns", type=int, default=60)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory(prefix="breathboard-benchmark-") as folder:
-        os.environ.update(
-            DJANGO_SETTINGS_MODULE="monitor.settings",
-            BREATHBOARD_DATA=folder,
-            BREATHBOARD_LOG_LEVEL="warning",
-            DATABASE_URL=os.environ.get("BENCHMARK_DATABASE_URL", ""),
-        )
-        django.setup()
-        with time_machine.travel(NOW, tick=False) as clock:
-            return compare(clock, options.days, options.turns)
+    with temporary_site(), time_machine.travel(NOW, tick=False) as clock:
+        return compare(clock, options.days, options.turns)
 
 
 def compare(clock: Any, days: int, turns: int) -> int:

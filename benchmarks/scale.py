@@ -13,7 +13,6 @@ import argparse
 import os
 import statistics
 import sys
-import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable
@@ -21,11 +20,11 @@ from concurrent.futures import wait
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-import django
 import psutil
 import time_machine
 
 from benchmarks.board import HOUR, add_observations, alert_of, cost_of, readings_of, review_all
+from benchmarks.temporary_site import temporary_site
 from tests.stack.servers import Postgres
 
 MINUTE = timedelta(minutes=1)
@@ -56,16 +55,12 @@ def main() -> int:
     parser.add_argument("--beds", type=int, default=25)
     parser.add_argument("--hours", type=int, default=3, help="of a reading a minute")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory(prefix="breathboard-benchmark-") as folder, Postgres.running() as server:
-        os.environ.update(
-            DJANGO_SETTINGS_MODULE="monitor.settings",
-            BREATHBOARD_DATA=folder,
-            BREATHBOARD_LOG_LEVEL="warning",
-            BREATHBOARD_S3_BUCKET="",
-            DATABASE_URL=server.url(server.new_database()),
-            REDIS_URL="",
-        )
-        django.setup()
+    with (
+        Postgres.running() as server,
+        temporary_site(
+            BREATHBOARD_S3_BUCKET="", DATABASE_URL=server.url(server.new_database()), REDIS_URL=""
+        ),
+    ):
         from django.conf import settings
         from django.db import connection
 
