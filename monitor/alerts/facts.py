@@ -44,7 +44,6 @@ def measured_facts(patient: Patient, since: datetime, now: datetime) -> Facts:
 def facts_of(patient: Patient, since: datetime, now: datetime) -> Facts:
     stream, awaited = _stream(patient, now), _awaited(patient, now)
     is_missing = (stream and now - stream.signal_at > streams.LIVE_FOR) or (awaited and awaited.times[1:])
-    outages: Any = Heartbeat.objects.exclude(outage_from=None).values_list("outage_from", "outage_until")
     return replace(
         measured_facts(patient, since, now),
         complaints=_complaints(patient, since),
@@ -52,8 +51,13 @@ def facts_of(patient: Patient, since: datetime, now: datetime) -> Facts:
         uploads=_uploads(patient),
         stream=stream,
         awaited=awaited,
-        outage=outages.first() if is_missing else None,
+        outage=_last_outage() if is_missing else None,
     )
+
+
+def _last_outage() -> tuple[datetime, datetime] | None:
+    outages: Any = Heartbeat.objects.exclude(outage_from=None).values_list("outage_from", "outage_until")
+    return outages.first()
 
 
 def _resolutions(patient: Patient, since: datetime) -> list[Resolution]:

@@ -129,7 +129,7 @@ def remind(schedule: Any) -> None:
 def _is_needed(delivery: Delivery) -> bool:
     if delivery.channel and delivery.alert:
         is_their_ward = delivery.channel.ward_id in (None, delivery.alert.patient.ward_id)
-        return delivery.channel.enabled and is_their_ward and delivery.alert.state == Alert.State.OPEN
+        return delivery.channel.enabled and is_their_ward and delivery.alert.is_open
     schedule = getattr(delivery.patient, "schedule", None)
     return bool(schedule and schedule.remind_by and schedule.due_at <= delivery.created_at)
 

@@ -107,6 +107,11 @@ class Assessment:
         """Those that count now."""
         return [part.shown for part in self.parts if part.shown and part.recent]
 
+    @property
+    def taken_by_nurse(self) -> dict[str, datetime]:
+        """By sign, when a nurse last measured it."""
+        return {part.name: value.time for part in self.parts if (value := part.latest_from(Origin.HAND))}
+
     @cached_property
     def lingering(self) -> list[Value]:
         return [part.lingering for part in self.parts if part.lingering]

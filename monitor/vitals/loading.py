@@ -80,11 +80,13 @@ def _minutes(readings: QuerySet[Reading]) -> list[Minute]:
 
 
 def _load_minutes(latest: Latest, patient_id: int, moment: datetime) -> None:
-    readings = Reading.objects.filter(patient=patient_id, time__lte=moment).order_by("-time")
-    latest.context = _minutes(readings.filter(source=Reading.Source.PPG)[:CONTEXT_MINUTES])
-    latest.trusted = _minutes(readings.trusted()[:WINDOW_MINUTES])
-    device_rates = readings.filter(source=Reading.Source.SPOT, rr__isnull=False)
-    latest.device_rates = _minutes(device_rates[:WINDOW_MINUTES])
+    def newest(readings: QuerySet[Reading], count: int) -> list[Minute]:
+        return _minutes(readings.filter(patient=patient_id, time__lte=moment).order_by("-time")[:count])
+
+    usable = usable_readings()
+    latest.context = newest(Reading.objects.filter(source=Reading.Source.PPG), CONTEXT_MINUTES)
+    latest.trusted = newest(usable[Origin.WATCH], WINDOW_MINUTES)
+    latest.device_rates = newest(usable[Origin.DEVICE], WINDOW_MINUTES)
 
 
 def _last_entries(patient_id: int, moment: datetime) -> list[Entry]:

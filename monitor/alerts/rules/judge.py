@@ -27,7 +27,7 @@ from monitor.alerts.rules.symptoms import Symptoms
 from monitor.vitals.assessment import Assessment, assess
 from monitor.vitals.exertion import exerting
 from monitor.vitals.latest import Entry, Latest
-from monitor.vitals.precedence import Origin, minute_of
+from monitor.vitals.precedence import minute_of
 from monitor.vitals.summaries import hour_of
 from monitor.vitals.window import Minute
 
@@ -178,7 +178,7 @@ def _going_on(progress: Progress, assessment: Assessment, limits: Limits, clock:
     if progress.signs.episode:
         concern = concern_of(assessment, limits)
         found.append((Signs.describe(progress.signs.episode, limits), concern.severity if concern else None))
-    by_nurse = [one.time for part in assessment.parts if (one := part.latest_from(Origin.HAND))]
+    by_nurse = assessment.taken_by_nurse.values()
     full_set_at = min(by_nurse) if len(by_nurse) == len(assessment.parts) else None
     complaints = progress.symptoms.findings(full_set_at, clock)
     return [*(replace(finding, holds=holds) for finding, holds in found), *complaints]

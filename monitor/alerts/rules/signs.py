@@ -15,7 +15,7 @@ from monitor.alerts.rules.samples import MINUTE
 from monitor.alerts.rules.scores import Concern, concern_of
 from monitor.vitals.assessment import RECENT, Assessment
 from monitor.vitals.latest import Entry
-from monitor.vitals.precedence import Origin, Value
+from monitor.vitals.precedence import Value
 from monitor.vitals.signs import SIGNS
 from monitor.vitals.window import Minute, pulse_band
 from rrcore import news2
@@ -156,7 +156,7 @@ def _is_worse(value: Value, before: Value | None, assessment: Assessment, limits
 
 
 def _extend(episode: Episode, concern: Concern, assessment: Assessment, limits: Limits) -> None:
-    by_nurse, wrong = _taken_by_nurse(assessment), _wrong(concern)
+    by_nurse, wrong = assessment.taken_by_nurse, _wrong(concern)
     observed_at = max(by_nurse.values(), default=None)
     is_new_set = assessment.total is not None and observed_at != episode.observed_at
     # Values age out of a score, and an incomplete set can hide one, so lowering asks as much as a recovery.
@@ -185,17 +185,13 @@ def _extend(episode: Episode, concern: Concern, assessment: Assessment, limits: 
     episode.measured = sorted({*episode.measured, *(one.name for one in wrong if not one.origin.is_person)})
 
 
-def _taken_by_nurse(assessment: Assessment) -> dict[str, datetime]:
-    return {part.name: value.time for part in assessment.parts if (value := part.latest_from(Origin.HAND))}
-
-
 def _all_retaken(episode: Episode, by_nurse: dict[str, datetime]) -> bool:
     return all(name in by_nurse and by_nurse[name] > time for name, time in episode.taken.items())
 
 
 def _recovered_at(episode: Episode, assessment: Assessment) -> datetime | None:
     """When the patient was seen to recover, if an assessment that gives no concern shows that."""
-    by_nurse = _taken_by_nurse(assessment)
+    by_nurse = assessment.taken_by_nurse
     later = {name: time for name, time in by_nurse.items() if time > episode.last_seen}
     if episode.taken:
         observed_at = max(later.values(), default=None)
