@@ -154,7 +154,8 @@ def live_minutes(clock: Any, batch_s: int) -> Costs:
     from django.test import Client
     from django.utils import timezone
 
-    from monitor.live import devices, runner
+    from monitor.live import devices
+    from monitor.live.streams import runner
     from monitor.patients.models import Ward
     from rrcore import simulate
 

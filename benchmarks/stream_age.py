@@ -10,9 +10,10 @@ from typing import Any
 import time_machine
 from django.utils import timezone
 
-from monitor.live import batches, devices, pieces, runner
-from monitor.live.batches import Samples
+from monitor.live import devices
 from monitor.live.models import Device
+from monitor.live.streams import batches, pieces, runner
+from monitor.live.streams.batches import Samples
 from monitor.patients.models import Patient, Ward
 from monitor.uploads.models import Reading, WatchSession
 from monitor.vitals import summaries

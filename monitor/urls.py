@@ -16,7 +16,6 @@ urlpatterns = [
     path("", include("monitor.notifications.urls")),
     path("", include("monitor.live.urls")),
     path("", include("monitor.care.urls")),
-    path("", include("monitor.senders.urls")),
 ]
 
 handler400 = "monitor.api.failures.bad_request"

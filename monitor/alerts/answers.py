@@ -19,8 +19,8 @@ from monitor.alerts.rules.catalogue import Severity
 from monitor.alerts.steps import Action
 from monitor.patients import audit
 from monitor.patients.access import patients_for
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient, User
-from monitor.uploads.jobs import locked
 from monitor.vitals.assessment import RECENT
 from monitor.vitals.models import Observation
 

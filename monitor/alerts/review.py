@@ -18,8 +18,8 @@ from monitor.alerts.reconcile import Occasion, Reconciliation
 from monitor.alerts.rules.facts import CLOCK_SLACK
 from monitor.alerts.rules.judge import KEPT_STEP, PROGRESS, REACH_BACK, Judgement, Progress, floored, judge
 from monitor.alerts.rules.ladder import Unresolved, status_of
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient
-from monitor.uploads.jobs import locked
 from monitor.vitals.loading import latest_at
 
 logger = logging.getLogger(__name__)

@@ -5,8 +5,8 @@ import hashlib
 from django.db.models import QuerySet
 
 from monitor.alerts.models import RecordingDigest
+from monitor.patients.locks import locked
 from monitor.uploads import results
-from monitor.uploads.jobs import locked
 from monitor.uploads.models import WatchSession
 
 # Two devices can give a few whole numbers at the same times by chance. Two pulse signals cannot.

@@ -8,9 +8,9 @@ from django.utils import timezone
 from monitor.care import schedules
 from monitor.care.models import CheckIn, Schedule
 from monitor.patients import audit
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient, User
 from monitor.patients.signals import facts_changed
-from monitor.uploads.jobs import locked
 from monitor.vitals import observations
 from monitor.vitals.models import MEASUREMENTS, Consciousness
 from monitor.vitals.precedence import Origin

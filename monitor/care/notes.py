@@ -8,9 +8,9 @@ from django.utils import timezone
 from monitor.alerts import answers
 from monitor.care.models import Note
 from monitor.patients import audit
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient, User
 from monitor.patients.signals import facts_changed
-from monitor.uploads.jobs import locked
 
 
 def write(

@@ -9,9 +9,9 @@ from django.utils import timezone
 from monitor.care.models import Schedule
 from monitor.notifications.models import Delivery
 from monitor.patients import audit
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient, User
 from monitor.patients.signals import facts_changed
-from monitor.uploads.jobs import locked
 
 # A check-in this long before its time counts for it, unless it is nearer to the time before.
 EARLIEST = timedelta(hours=2)

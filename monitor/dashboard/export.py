@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from monitor.alerts.models import AlertEvent, Threshold
 from monitor.alerts.rules.limits import LIMIT_NAMES
 from monitor.care.models import Schedule
-from monitor.live import playback
+from monitor.live.streams import playback
 from monitor.patients.models import RECORD_FIELDS, Patient
 from monitor.patients.spreadsheets import Row, csv_lines
 from monitor.uploads import storage

@@ -5,10 +5,11 @@ from datetime import datetime, timedelta
 
 from monitor.demo import recordings, ward
 from monitor.demo.stories import REPEATS_EVERY, STORIES, Story
-from monitor.live import batches, devices, minutes, pieces, status
-from monitor.live.batches import Samples
+from monitor.live import devices, status
 from monitor.live.errors import Refused
 from monitor.live.models import Device
+from monitor.live.streams import batches, minutes, pieces
+from monitor.live.streams.batches import Samples
 from monitor.patients.models import Patient
 from monitor.uploads import retention
 from monitor.uploads.merging import Span

@@ -1,1 +1,1 @@
-"""Devices that send by themselves, and the way from their samples to readings."""
+"""All data that comes by itself, under a device's key: `streams/`, `bands/` and `phones/`."""

@@ -6,9 +6,9 @@ from django.utils import timezone
 
 from monitor.live.errors import Refused
 from monitor.patients import audit
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient, User
 from monitor.patients.signals import facts_changed
-from monitor.uploads.jobs import locked
 
 LONGEST_MINUTES = 120
 

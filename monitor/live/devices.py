@@ -14,9 +14,9 @@ from monitor.live.changes import saving_changes
 from monitor.live.errors import Refused
 from monitor.live.models import Device
 from monitor.patients import audit
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient, User
 from monitor.patients.signals import facts_changed
-from monitor.uploads.jobs import locked
 
 # Lets a secret scanner recognise a leaked key.
 PREFIX = "bbd_"

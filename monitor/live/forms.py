@@ -5,8 +5,9 @@ from django import forms
 from django.template.defaultfilters import date
 from django.utils import timezone
 
-from monitor.live import breaks, pieces
+from monitor.live import breaks
 from monitor.live.models import LONGEST_NAME, Device
+from monitor.live.streams import pieces
 
 HOURS_OFFERED = 72
 

@@ -5,7 +5,7 @@ import time
 from celery import shared_task
 from django.utils import timezone
 
-from monitor.live import queue, runner
+from monitor.live.streams import queue, runner
 from monitor.uploads.tasks import SLICE_S, TIME_LIMIT_S
 
 

@@ -2,16 +2,18 @@
 
 from datetime import datetime
 
-from monitor.live import devices, minutes, pieces
+from monitor.live import devices
 from monitor.live.models import Device
+from monitor.live.streams import minutes, pieces
+from monitor.patients.locks import locked
 from monitor.patients.models import User
-from monitor.uploads import jobs, withdrawal
+from monitor.uploads import withdrawal
 
 
 def withdraw(device: Device, since: datetime, by: User) -> None:
     """Remove the device, and its readings and samples from the hour `since` on."""
     devices.revoke(device, by)
-    with jobs.locked(device.patient_id):
+    with locked(device.patient_id):
         current = Device.objects.select_for_update(no_key=True).get(pk=device.pk)
         current.unread = minutes.before(
             minutes.union(current.unread + current.taken), minutes.completed_by(since)

@@ -5,7 +5,7 @@ from django.utils import timezone
 from monitor.accounts.tasks import forget_expired
 from monitor.alerts import preview, review
 from monitor.care.schedules import queue_reminders
-from monitor.live import runner as streams
+from monitor.live.streams import runner as streams
 from monitor.notifications import dispatch
 from monitor.uploads import jobs
 from monitor.uploads import runner as uploads

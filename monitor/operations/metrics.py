@@ -12,8 +12,8 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from monitor.alerts.models import Alert, Review
-from monitor.live import queue
 from monitor.live.status import LIVE_FOR, streaming
+from monitor.live.streams import queue
 from monitor.notifications.models import Delivery
 from monitor.operations import health
 from monitor.patients.models import Patient

@@ -10,6 +10,7 @@ from typing import Any
 from django.core.files import File
 
 from monitor.patients import audit
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient, User
 from monitor.uploads import jobs, receiving, storage
 from monitor.uploads.errors import UploadRefused
@@ -51,7 +52,7 @@ def accept(
     fresh.file_name = _named(distinct)
     try:
         storage.save_originals(fresh.folder, distinct)
-        with jobs.locked(patient.pk):
+        with locked(patient.pk):
             session = _register(fresh, same.first(), answers, background)
     except Exception as error:  # A storage backend has errors of its own.
         logger.exception("An upload for patient %s was not stored.", patient.pk)
@@ -62,7 +63,7 @@ def accept(
 
 def answer(session: WatchSession, value: str, user: User) -> None:
     """Answer the question that a session asks, and read its files again."""
-    with jobs.locked(session.patient_id):
+    with locked(session.patient_id):
         current = WatchSession.objects.get(pk=session.pk)
         # Somebody else may have answered since the page was drawn.
         if current.question and current.question == session.question:

@@ -16,7 +16,7 @@ from django.db import IntegrityError, connection, transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from monitor.patients.models import Patient
+from monitor.patients.locks import locked
 from monitor.uploads.models import Job, WatchSession
 
 logger = logging.getLogger(__name__)
@@ -41,15 +41,6 @@ _is_alone = ContextVar("is_alone", default=False)
 
 class ClaimLost(Exception):
     """The job's lease ran out, or its upload was withdrawn or erased."""
-
-
-@contextlib.contextmanager
-def locked(patient_id: int) -> Iterator[None]:
-    """A transaction that is alone in changing this patient's uploads. On SQLite every transaction is."""
-    with transaction.atomic():
-        if connection.vendor != "sqlite":
-            list(Patient.objects.filter(pk=patient_id).select_for_update(no_key=True).values_list("pk"))
-        yield
 
 
 def give_way() -> None:

@@ -64,7 +64,7 @@ class Change(NamedTuple):
 def publish(session: WatchSession) -> None:
     """Put a session's newest chunks in place of its earlier ones; a withdrawn session has none.
 
-    Call it inside `jobs.locked`, and save the session: their span is then unmerged.
+    Call it inside `locked`, and save the session: their span is then unmerged.
     """
     if span := _span(session.chunks.all()):
         others = _standing(session.patient_id, span).exclude(session=session)
@@ -110,7 +110,7 @@ def reaches_a_stream(patient_id: int, span: Span) -> bool:
 
 
 def revise(patient_id: int, chunks: list[Chunk], span: Span) -> Span:
-    """Merge a stream's saved chunks, whose minutes in `span` are new. Call it inside `jobs.locked`.
+    """Merge a stream's saved chunks, whose minutes in `span` are new. Call it inside `locked`.
 
     A revised minute keeps its id. Gives the span in which readings may have changed.
     """

@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 
+from monitor.patients.locks import locked
 from monitor.uploads import intake, jobs
 from monitor.uploads.models import Job, WatchSession
 from rrcore import methods
@@ -16,7 +17,7 @@ class Decision(StrEnum):
 
 def reprocess(session: WatchSession, method: str | None = None, *, force: bool = False) -> Decision:
     """Queue a finished session behind all new uploads. Its readings stand until the new ones replace them."""
-    with jobs.locked(session.patient_id):
+    with locked(session.patient_id):
         session.refresh_from_db()
         wanted = methods.find(method or intake.method_for(session.patient))
         if (session.method, session.method_version) == (wanted.name, wanted.version) and not force:

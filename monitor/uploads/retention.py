@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitor.patients import audit
+from monitor.patients.locks import locked
 from monitor.patients.models import AuditEvent, Patient, Role
 from monitor.uploads import jobs, storage
 from monitor.uploads.models import Job, Reading, WatchSession
@@ -24,7 +25,7 @@ def with_files_before(cutoff: datetime) -> QuerySet[WatchSession]:
 
 def remove_files(session: WatchSession) -> bool:
     """Remove a session's originals and signals. Its readings stay. False if a worker needs them."""
-    with jobs.locked(session.patient_id):
+    with locked(session.patient_id):
         idle = WatchSession.objects.filter(pk=session.pk, folder=session.folder, jobs=None, unpacked=False)
         if not idle.update(files_removed_at=timezone.now(), question={}, sealed_name=""):
             return False
@@ -55,7 +56,7 @@ def erase(patient: Patient) -> None:
     some_readings = Reading.objects.filter(pk__in=patient.readings.values("pk")[:ERASED_AT_ONCE])
     while some_readings.delete()[0] == ERASED_AT_ONCE:
         jobs.give_way()
-    with jobs.locked(number):
+    with locked(number):
         # Until then, the write-ahead log still holds the old rows.
         transaction.on_commit(lambda: _on_sqlite("PRAGMA wal_checkpoint(TRUNCATE)"), robust=True)
         folders = set(patient.sessions.values_list("folder", flat=True))

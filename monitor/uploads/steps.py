@@ -108,7 +108,7 @@ def clean(job: Job) -> None:
 
 
 def end_work(job: Job, session: WatchSession, *, clean: bool) -> None:
-    """Drop a session's jobs, and whatever was not published. Call it inside `jobs.locked`."""
+    """Drop a session's jobs, and whatever was not published. Call it inside `locked`."""
     session.jobs.all().delete()
     _drop_unpublished(session)
     # Whoever packs a stream's hour clears up after it, and may be writing a file now.

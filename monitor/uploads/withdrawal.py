@@ -5,6 +5,7 @@ import time
 from django.utils import timezone
 
 from monitor.patients import audit
+from monitor.patients.locks import locked
 from monitor.patients.models import User
 from monitor.patients.signals import facts_changed
 from monitor.uploads import jobs, runner
@@ -35,7 +36,7 @@ def withdraw_all(sessions: list[WatchSession], user: User, reason: str) -> None:
 
 def _mark(session: WatchSession, user: User, reason: str) -> None:
     now = timezone.now()
-    with jobs.locked(session.patient_id):
+    with locked(session.patient_id):
         standing = WatchSession.objects.filter(pk=session.pk, withdrawn_at=None)
         failed = {"status": WatchSession.Status.FAILED, "error": WITHDRAWN, "question": {}, "notes": []}
         if standing.update(withdrawn_at=now, files_removed_at=now, sealed_name="", **failed):

@@ -2,8 +2,8 @@
 
 from datetime import datetime, timedelta
 
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient
-from monitor.uploads.jobs import locked
 from monitor.vitals import count_checks
 from monitor.vitals.assessment import RECENT, Assessment
 from monitor.vitals.loading import assessments_at

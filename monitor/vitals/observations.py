@@ -8,9 +8,9 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from monitor.patients import audit
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient, User
 from monitor.patients.signals import facts_changed
-from monitor.uploads.jobs import locked
 from monitor.vitals import charting
 from monitor.vitals.models import DEVICE_MEASUREMENTS, MEASUREMENTS, Observation
 from monitor.vitals.precedence import Origin

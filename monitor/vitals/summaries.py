@@ -7,8 +7,8 @@ from itertools import groupby
 from statistics import fmean, median
 from typing import Any
 
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient
-from monitor.uploads.jobs import locked
 from monitor.uploads.models import Reading
 from monitor.vitals.models import Summary
 from rrcore.reading import TRUSTED

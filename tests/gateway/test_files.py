@@ -14,7 +14,7 @@ from django.utils import timezone
 from monitor.gateway.folder import MOST_LOOKS, Watcher
 from monitor.gateway.server import GiveUp, Server, Unavailable
 from monitor.gateway.spool import Spool
-from monitor.live import runner as streams
+from monitor.live.streams import runner as streams
 from monitor.uploads import runner as uploads
 from monitor.uploads import storage
 from rrcore import simulate

@@ -40,7 +40,7 @@ def install(**_):
     import django
 
     django.setup()
-    from monitor.live import reading
+    from monitor.live.streams import reading
     from monitor.uploads import runner, steps
     from monitor.uploads.signals import readings_changed
 

@@ -6,9 +6,9 @@ from ninja import Field, Router, Schema, Status
 
 from monitor.api.rest.device_key import DeviceKey, DeviceRequest, parsed, refusals_counted, takes
 from monitor.api.rest.inputs import Body, Moment
-from monitor.live import batches
-from monitor.live.batches import Samples
 from monitor.live.errors import Refused
+from monitor.live.streams import batches
+from monitor.live.streams.batches import Samples
 
 router = Router(tags=["Live data"], auth=DeviceKey())
 

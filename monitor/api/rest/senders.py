@@ -11,9 +11,10 @@ from monitor.api.rest.ingest import Stored
 from monitor.api.rest.inputs import Body
 from monitor.api.rest.sessions import UPLOAD
 from monitor.live import breaks, devices
+from monitor.live.bands import frames
 from monitor.live.errors import Refused
+from monitor.live.phones import values as phone_values
 from monitor.patients import audit
-from monitor.senders import frames, phone_values
 from monitor.uploads import intake, receiving
 from rrcore import RefusedFile
 from rrcore.live import phone_apps

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_safe
 from monitor.dashboard.trend.window import LAST_STAMP, MINUTE, Window, instant, stamp
 from monitor.dashboard.views.guards import patient_for_staff, signed_in
 from monitor.dashboard.wording import ward_zone
-from monitor.live import playback
+from monitor.live.streams import playback
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
 from monitor.patients.models import Patient

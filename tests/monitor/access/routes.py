@@ -126,8 +126,8 @@ ROUTES = {
     "live:break": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "live:remove": Route(CARE_TEAM_AND_PATIENT, "device"),
     # Senders
-    "senders:connect": Route(CARE_TEAM_AND_PATIENT, "patient"),
-    "senders:apps": Route(CARE_TEAM_AND_PATIENT, "patient"),
+    "live:connect": Route(CARE_TEAM_AND_PATIENT, "patient"),
+    "live:apps": Route(CARE_TEAM_AND_PATIENT, "patient"),
     # Alerts
     "alerts:list": Route(STAFF),
     "notifications:alarm": Route(STAFF),

@@ -12,8 +12,8 @@ from monitor.alerts import tasks
 from monitor.demo import recordings, ward
 from monitor.demo.stories import STORIES
 from monitor.demo.streams import Bands
-from monitor.live import runner as streams
 from monitor.live.status import statuses
+from monitor.live.streams import runner as streams
 from monitor.patients.models import Patient, User
 from monitor.uploads import runner
 from monitor.uploads.models import WatchSession

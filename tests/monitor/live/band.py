@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from monitor.live import batches, runner
-from monitor.live.batches import Samples
+from monitor.live.streams import batches, runner
+from monitor.live.streams.batches import Samples
 from rrcore import simulate
 
 

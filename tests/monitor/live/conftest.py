@@ -35,3 +35,11 @@ def _no_work_fails_unseen(caplog):
     """The runner only logs a failure, and tries again."""
     yield
     assert [record.exc_text for record in caplog.get_records("call") if record.levelname == "ERROR"] == []
+
+
+@pytest.fixture
+def post(sender):
+    def send(route, body, content_type="application/json", **headers):
+        return sender.post(f"/api/v1/ingest/{route}", body, content_type, headers=headers)
+
+    return send

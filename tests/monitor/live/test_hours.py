@@ -12,8 +12,8 @@ from django.core.management import call_command
 from django.db import transaction
 from django.urls import reverse
 
-from monitor.live import playback
 from monitor.live.models import Batch, Device
+from monitor.live.streams import playback
 from monitor.uploads import intake, retention, storage
 from monitor.uploads import runner as uploads
 from monitor.uploads.errors import StorageUnavailable

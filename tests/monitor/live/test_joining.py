@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from monitor.live.joining import Run, on_grid
+from monitor.live.streams.joining import Run, on_grid
 
 START_S = 1_800_000_000.0
 VALUES = np.random.default_rng(1).normal(size=(3000, 3))

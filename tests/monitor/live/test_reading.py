@@ -7,9 +7,10 @@ from django.test import Client
 
 import rrcore
 from monitor.accounts import tokens
-from monitor.live import batches, devices, queue, reading, runner
-from monitor.live.batches import Samples
+from monitor.live import devices
 from monitor.live.models import Device
+from monitor.live.streams import batches, queue, reading, runner
+from monitor.live.streams.batches import Samples
 from monitor.uploads import jobs
 from monitor.uploads.signals import readings_changed
 from monitor.vitals import observations

@@ -7,8 +7,9 @@ from django.utils import timezone
 
 from monitor.alerts import answers, tasks
 from monitor.alerts.models import Threshold
-from monitor.live import batches, breaks, devices
+from monitor.live import breaks, devices
 from monitor.live.status import statuses
+from monitor.live.streams import batches
 from monitor.uploads import heartbeat
 from rrcore.signals import Signals
 from tests.monitor.alerts.bedside import run_timer

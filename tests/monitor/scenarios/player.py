@@ -10,7 +10,8 @@ from django.utils import timezone
 
 from monitor.accounts import tokens
 from monitor.alerts.models import Alert
-from monitor.live import batches, devices
+from monitor.live import devices
+from monitor.live.streams import batches
 from monitor.notifications.models import Channel
 from monitor.patients.models import Patient, Role, User, Ward
 from monitor.uploads import withdrawal

@@ -9,9 +9,10 @@ import numpy as np
 from django.utils import timezone
 from numpy.typing import ArrayLike
 
-from monitor.live import devices, minutes, queue
+from monitor.live import devices
 from monitor.live.errors import Refused
 from monitor.live.models import Batch, Device
+from monitor.live.streams import minutes, queue
 from rrcore.chunks import MARGIN_MINUTES
 from rrcore.pipeline import MIN_FS
 from rrcore.signals import Array

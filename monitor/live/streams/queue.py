@@ -11,6 +11,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from monitor.live.models import Device
+from monitor.patients.locks import locked
 from monitor.uploads import jobs
 from monitor.uploads.runner import lease_kept
 
@@ -63,7 +64,7 @@ def kept(device: Device) -> contextlib.AbstractContextManager[None]:
 @contextlib.contextmanager
 def holding(device: Device) -> Iterator[Device]:
     """The device as stored now, with it and its patient locked, as long as the claim stands."""
-    with jobs.locked(device.patient_id):
+    with locked(device.patient_id):
         current = Device.objects.select_for_update(no_key=True).filter(pk=device.pk).first()
         if current is None or current.held_until != device.held_until:
             raise jobs.ClaimLost

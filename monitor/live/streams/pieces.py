@@ -9,9 +9,9 @@ import numpy as np
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from monitor.live import joining, minutes, queue
-from monitor.live.joining import Run
 from monitor.live.models import Batch, Device
+from monitor.live.streams import joining, minutes, queue
+from monitor.live.streams.joining import Run
 from monitor.uploads import storage
 from monitor.uploads.errors import StorageUnavailable
 from monitor.uploads.models import Chunk, Job, WatchSession

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from monitor.live import packing, reading
 from monitor.live.models import Device
+from monitor.live.streams import packing, reading
 from monitor.uploads.jobs import ClaimLost
 
 logger = logging.getLogger(__name__)

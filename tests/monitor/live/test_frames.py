@@ -2,8 +2,8 @@ import time
 
 import pytest
 
+from monitor.live.bands.models import BandLink
 from monitor.live.models import Batch
-from monitor.senders.models import BandLink
 from rrcore import simulate
 from tests.polar_band import Band
 

@@ -5,9 +5,9 @@ from datetime import UTC, datetime
 from django.db import transaction
 from django.db.models import QuerySet
 
-from monitor.live import minutes, pieces, queue
 from monitor.live.models import Batch, Device
-from monitor.live.pieces import HOUR_S
+from monitor.live.streams import minutes, pieces, queue
+from monitor.live.streams.pieces import HOUR_S
 from monitor.uploads import jobs, storage
 from monitor.uploads.models import Chunk, WatchSession
 

@@ -1,4 +1,4 @@
-"""The Connect page, and the set-up of a phone app."""
+"""The set-up of a phone app."""
 
 from typing import Any, NamedTuple
 from urllib.parse import quote, urlencode
@@ -6,7 +6,7 @@ from urllib.parse import quote, urlencode
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import HttpResponse, JsonResponse
+from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
@@ -15,8 +15,6 @@ from monitor.live import devices
 from monitor.live.errors import Refused
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404
-
-BAND_NAME = "Polar armband"
 
 
 class App(NamedTuple):
@@ -28,20 +26,6 @@ APPS = {
     "iphone": App("Health Auto Export", "api:ingest_health_auto_export"),
     "android": App("HC Webhook", "api:ingest_hc_webhook"),
 }
-
-
-@login_required
-@require_http_methods(["GET", "POST"])
-def connect(request: SignedInRequest, pk: int) -> HttpResponse:
-    """A POST gives the page a device's key of its own, with which it goes on after the session has ended."""
-    patient = patient_or_404(request.user, pk)
-    if request.method == "POST":
-        try:
-            return JsonResponse({"key": devices.add(patient, BAND_NAME, request.user)[1]}, status=201)
-        except Refused as refusal:
-            return JsonResponse({"detail": str(refusal)}, status=refusal.http_status)
-    audit.record_view(request, "opened the Connect page", patient)
-    return render(request, "senders/connect.html", {"patient": patient})
 
 
 @login_required
@@ -58,7 +42,7 @@ def apps(request: SignedInRequest, pk: int) -> HttpResponse:
             url = settings.SITE_URL + reverse(app.route)
             context |= {"phone": phone, "key": key, "url": url, "link": _automation_link(url, key)}
     audit.record_view(request, "opened the set-up of phone apps", patient)
-    return render(request, "senders/apps.html", context)
+    return render(request, "live/phone_apps.html", context)
 
 
 def _automation_link(url: str, key: str) -> str:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
-from monitor.live import batches
-from monitor.live.batches import Samples
+from monitor.live.bands.models import BandLink
 from monitor.live.errors import Refused
 from monitor.live.models import Device
-from monitor.senders.models import BandLink
+from monitor.live.streams import batches
+from monitor.live.streams.batches import Samples
 from rrcore.live.pmd import ProtocolError
 from rrcore.live.polar import Link, Run
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from monitor.live import pieces
-from monitor.live.joining import Run
 from monitor.live.models import Batch
+from monitor.live.streams import pieces
+from monitor.live.streams.joining import Run
 from monitor.uploads import playback, storage
 from monitor.uploads.models import Reading, WatchSession
 from rrcore import chunks

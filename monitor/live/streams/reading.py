@@ -8,9 +8,9 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
-from monitor.live import joining, minutes, pieces, queue
 from monitor.live.changes import saving_changes
 from monitor.live.models import Device
+from monitor.live.streams import joining, minutes, pieces, queue
 from monitor.patients.models import Patient
 from monitor.uploads import intake, jobs, merging, results
 from monitor.uploads.models import Chunk, Reading, WatchSession

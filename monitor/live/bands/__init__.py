@@ -1,0 +1,1 @@
+"""A Polar band, whose frames come through the Connect page or a gateway."""
