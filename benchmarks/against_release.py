@@ -155,8 +155,8 @@ def live_minutes(clock: Any, batch_s: int) -> Costs:
     from django.utils import timezone
 
     from monitor.live import devices
-    from monitor.live.streams import runner
     from monitor.patients.models import Ward
+    from monitor.work import runner
     from rrcore import simulate
 
     first, signals = timezone.now(), simulate.wrist(16, 60, seed=1)

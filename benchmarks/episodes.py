@@ -122,15 +122,15 @@ def observe(case: Case) -> None:
 def time_preview(ward: Any) -> None:
     from monitor.alerts import preview
     from monitor.alerts.models import Threshold
-    from monitor.uploads import jobs
+    from monitor.work import queue, runner
 
     for number in range(PREVIEWED_PATIENTS):
         admit(ward, f"Previewed {number}", 16 if number % 6 else 23, 97, 7)
-    with jobs.working_alone():
+    with queue.working_alone():
         began = time.process_time()
         preview.begin(Threshold(level="ward", ward=ward, rr_high=22))
         asked = time.process_time()
-        while preview.replay_next():
+        while runner.run_next(kind=preview.REPLAY):
             pass
     spent = f"{1000 * (asked - began):.0f} ms to ask for, and {time.process_time() - asked:.1f} s of a worker"
     print(f"\nA preview of a week of {PREVIEWED_PATIENTS} patients took {spent}.")

@@ -154,9 +154,7 @@ def measure(site: Site, options: argparse.Namespace) -> bool:
     live = sum(board.count("<b>Live</b>") for board in boards)
     grown = megabytes(site) / memory
     minutes = round((ends[-1] - start_s) / 60)
-    wait_for(
-        lambda: not site.sql("SELECT * FROM live_device WHERE held_until IS NOT NULL"), "the last minute", 60
-    )
+    wait_for(lambda: not site.sql("SELECT * FROM work_job WHERE kind = 'stream'"), "the last minute", 60)
     miscounted = count * minutes - site.sql("SELECT count(*) FROM uploads_reading")[0][0]
 
     site.kill()

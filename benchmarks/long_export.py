@@ -41,7 +41,7 @@ def measure(site: Site, export: Path) -> bool:
     began = time.monotonic()
     session = site.upload(export).json()["id"]
     chart = f"/api/v1/patients/{site.patient_id}/observations"
-    while site.sql(f"SELECT 1 FROM uploads_job WHERE session_id = {session}"):
+    while site.sql(f"SELECT 1 FROM work_job WHERE kind <> 'review' AND subject = {session}"):
         for request in (
             lambda: site.request("POST", chart, json={"spo2": 97}),
             lambda: browser.get(f"{site.url}/board/", timeout=600),

@@ -235,7 +235,7 @@ def processor_ms() -> float:
 
 def boards(alone: str, whole: str, ward: int) -> bool:
     """The two databases take turns, so that whatever else the machine does slows both."""
-    from monitor.uploads import heartbeat
+    from monitor.work import heartbeat
 
     times = defaultdict(list)
     for _ in range(ROUNDS):
@@ -277,13 +277,14 @@ def timers(clock: Any) -> bool:
     from django.conf import settings
     from django.db.models import Q
     from django.utils import timezone
-    from django.utils.module_loading import import_string
 
     from monitor.alerts.models import AlertEvent
     from monitor.live.models import Device
     from monitor.notifications import dispatch
     from monitor.notifications.models import Delivery
+    from monitor.operations.tasks import tick
     from monitor.patients.models import Patient
+    from monitor.work import queue, runner
 
     began = timezone.now()
     # Open alerts escalate every 15 minutes, and a tenth of the check-ins are missed over an hour.
@@ -298,22 +299,22 @@ def timers(clock: Any) -> bool:
     changed = Q(devices__in=lost) | Q(alerts__state="open") | Q(schedule__due_at__lt=late_now + 10 * MINUTE)
     review_all(Patient.objects.filter(changed).distinct())
     schedule: dict[str, Any] = settings.CELERY_BEAT_SCHEDULE
-    tasks = {
-        name: (import_string(entry["task"]), entry["schedule"])
-        for name, entry in schedule.items()
-        if entry["schedule"] <= TICK_S
-    }
+    ticks_at_a_time = round(TICK_S / schedule["tick"]["schedule"])
     times, used = defaultdict(list), []
     for _ in range(TICKS):
         clock.shift(TICK_S)
         Device.objects.exclude(pk__in=lost).update(sampled_until=timezone.now(), worn_until=timezone.now())
         before = processor_ms()
-        for name, (task, period) in tasks.items():
-            times[name].append(sum(milliseconds(task) for _ in range(round(TICK_S / period))))
+        with queue.working_alone():
+            turns = [(milliseconds(tick), milliseconds(runner.drain)) for _ in range(ticks_at_a_time)]
+        for name, each in zip(
+            ("The timers", "The jobs that they queued"), zip(*turns, strict=True), strict=True
+        ):
+            times[name].append(sum(each))
         used.append(processor_ms() - before)
         sending = Delivery.objects.filter(created_at=timezone.now()).values_list("channel", flat=True)
         wait(dispatch.hand_out(sending))
-    times["All"] = [sum(tick) for tick in zip(*times.values(), strict=True)]
+    times["All"] = [sum(parts) for parts in zip(*times.values(), strict=True)]
     print(f"\n| Timer | Median ms in {TICK_S} s | Most |\n|---|--:|--:|")
     for name, each in (times | {"All, in processor time with the database's": used}).items():
         print(f"| {name} | {statistics.median(each):.0f} | {max(each):.0f} |")

@@ -12,11 +12,12 @@ from django.utils import timezone
 
 from monitor.live import devices
 from monitor.live.models import Device
-from monitor.live.streams import batches, pieces, runner
+from monitor.live.streams import batches, jobs, pieces
 from monitor.live.streams.batches import Samples
 from monitor.patients.models import Patient, Ward
 from monitor.uploads.models import Reading, WatchSession
 from monitor.vitals import summaries
+from monitor.work import runner
 from rrcore import simulate
 
 HOUR = timedelta(hours=1)
@@ -42,9 +43,11 @@ def aged(days: int, hour: datetime, clock: Any) -> tuple[Device, float]:
     send(device, hour - 2 * HOUR, 0, 3600)
     runner.drain()
     clock.shift(timedelta(minutes=5))
+    jobs.queue_due()
     runner.drain()
     clock.move_to(hour)
     began = time.process_time()
+    jobs.queue_due()
     runner.drain()
     packing_s = time.process_time() - began
     assert not device.batches.exists()

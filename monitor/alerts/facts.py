@@ -11,12 +11,13 @@ from monitor.alerts.models import AlertEvent
 from monitor.alerts.rules.facts import AwaitedCheckIns, Complaint, Facts, Flags, Resolution, Stream, Upload
 from monitor.live import status as streams
 from monitor.patients.models import Patient
-from monitor.uploads.models import Heartbeat, WatchSession
+from monitor.uploads.models import WatchSession
 from monitor.uploads.sampling_check import Verdict
 from monitor.vitals import loading, signs
 from monitor.vitals.baseline import History
 from monitor.vitals.nights import nights_of
 from monitor.vitals.precedence import minute_of
+from monitor.work.models import Heartbeat
 
 BEFORE_ADMISSION = timedelta(days=7)
 

@@ -6,8 +6,6 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from math import ceil
 
-from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitor.alerts.facts import measured_facts
@@ -18,8 +16,10 @@ from monitor.alerts.rules.judge import Progress, judge
 from monitor.alerts.rules.limits import Limits
 from monitor.alerts.thresholds import Levels, patients_under
 from monitor.patients.models import Patient
-from monitor.uploads import jobs
+from monitor.work import queue
+from monitor.work.models import Job
 
+REPLAY = "preview"
 WEEK = timedelta(days=7)
 MOST_PATIENTS = 50
 KEPT_FOR = timedelta(hours=1)
@@ -34,23 +34,15 @@ def begin(draft: Threshold) -> Preview:
     preview = Preview.objects.create(
         ward=draft.ward, patient=draft.patient, values=draft.values, patients=len(ids), waiting=chosen
     )
-    transaction.on_commit(wake)
+    queue.add(Job(kind=REPLAY, subject=preview.pk, turn=timezone.now() + queue.YIELD, is_large=True))
     return preview
 
 
-def wake() -> None:
-    if unfinished().exists():
-        jobs.wake(1, "monitor.alerts.tasks.replay")
-
-
-def unfinished() -> QuerySet[Preview]:
-    return Preview.objects.exclude(waiting=[]).order_by("-pk")
-
-
-def replay_next() -> bool:
-    """Replay one patient for the newest preview. False if there is none."""
-    if (preview := unfinished().first()) is None:
-        return False
+def replay_next(job: Job) -> None:
+    """Replay one patient."""
+    if (preview := Preview.objects.exclude(waiting=[]).filter(pk=job.subject).first()) is None:
+        queue.end(job)
+        return
     counts = {name: Counter(getattr(preview, name)) for name in ("stored", "proposed")}
     if patient := Patient.objects.filter(pk=preview.waiting[0]).first():
         rows, now = list(Threshold.objects.current()), preview.created_at
@@ -58,11 +50,11 @@ def replay_next() -> bool:
         facts = measured_facts(patient, now - WEEK, now)
         for name, levels in (("stored", Levels(rows)), ("proposed", Levels(rows, draft))):
             counts[name] += _alerts(facts, levels.of(patient, patient.ward_id, now))
-    # Of two workers that replayed the same patient, the condition lets one through.
-    Preview.objects.filter(pk=preview.pk, replayed=preview.replayed).update(
-        replayed=preview.replayed + 1, waiting=preview.waiting[1:], **counts
-    )
-    return True
+    with queue.holding(job):
+        Preview.objects.filter(pk=preview.pk).update(
+            replayed=preview.replayed + 1, waiting=preview.waiting[1:], **counts
+        )
+        queue.go_on(job)
 
 
 def table(preview: Preview) -> list[tuple[str, int, int]]:

@@ -52,8 +52,9 @@ def await_next(schedule: Schedule, after: datetime) -> None:
     schedule.save()
 
 
-def queue_reminders(now: datetime) -> None:
+def queue_reminders() -> None:
     """Put those that are due in the outbox, in place of any earlier one that is still being tried."""
+    now = timezone.now()
     due = Schedule.objects.filter(remind_at__lte=now)
     for patient_id in list(due.values_list("patient", flat=True)):
         with locked(patient_id):

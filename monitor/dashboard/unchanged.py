@@ -19,8 +19,8 @@ from monitor.live import status
 from monitor.patients.access import SignedInRequest
 from monitor.patients.audit import is_background
 from monitor.patients.models import Patient
-from monitor.uploads.heartbeat import worker_alive
 from monitor.vitals.precedence import minute_of
+from monitor.work.heartbeat import worker_alive
 
 # With more, something has always changed.
 MOST_WARDS = 20

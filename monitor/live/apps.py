@@ -7,4 +7,8 @@ class LiveConfig(AppConfig):
     name = "monitor.live"
 
     def ready(self) -> None:
+        from monitor.live.streams import jobs, reading
+        from monitor.work.runner import KINDS, Kind
+
         import_module("monitor.live.receivers")
+        KINDS[jobs.STREAM] = Kind(reading.run)

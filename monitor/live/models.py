@@ -38,13 +38,12 @@ class Device(models.Model):
     break_from = models.DateTimeField(null=True)
     break_until = models.DateTimeField(null=True)
 
-    # The minutes that have yet to be read, and those that a worker has taken. See minutes.py.
+    # The minutes that have yet to be read, and those that a worker has taken. See streams/minutes.py.
     unread = models.JSONField(default=list)
     taken = models.JSONField(default=list)
+    # When it next has minutes to read, and an hour to pack.
     read_at = models.DateTimeField(null=True)
     pack_at = models.DateTimeField(null=True)
-    # The end of a worker's lease.
-    held_until = models.DateTimeField(null=True)
 
     objects = DeviceQuerySet.as_manager()
 

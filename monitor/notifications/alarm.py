@@ -10,7 +10,7 @@ from django.utils import timezone
 from monitor.alerts.models import Alert
 from monitor.alerts.rules.catalogue import Severity
 from monitor.patients.models import Patient, Ward
-from monitor.uploads.heartbeat import worker_alive
+from monitor.work.heartbeat import worker_alive
 
 PLACES_NAMED = 6
 

@@ -1,27 +1,24 @@
 """Does all the work that is due in this one process, with no broker and no scheduler."""
 
-from django.utils import timezone
-
 from monitor.accounts.tasks import forget_expired
-from monitor.alerts import preview, review
+from monitor.alerts import jobs as reviews
 from monitor.care.schedules import queue_reminders
-from monitor.live.streams import runner as streams
+from monitor.live.streams import jobs as streams
 from monitor.notifications import dispatch
-from monitor.uploads import jobs
-from monitor.uploads import runner as uploads
-from monitor.uploads.tasks import sweep
+from monitor.uploads.storage import clear_scratch
+from monitor.work import heartbeat, queue, runner
 
 
 def run() -> None:
-    with jobs.working_alone():
-        sweep()
-        # What has arrived is read first, or the timers would take it for missing.
-        while streams.run_next() or uploads.run_next():
-            pass
-        for patient_id in review.due(timezone.now()):
-            review.review(patient_id, by_timer=True)
-        queue_reminders(timezone.now())
+    with queue.working_alone():
+        heartbeat.touch()
+        runner.sweep()
+        # What has arrived is read first, or the reviews would take it for missing.
+        streams.queue_due()
+        runner.drain()
+        reviews.queue_due(most=None)
+        runner.drain()
+        queue_reminders()
         dispatch.drain()
-        while preview.replay_next():
-            pass
+        clear_scratch()
         forget_expired()

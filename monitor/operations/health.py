@@ -5,7 +5,7 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from monitor.celery import app
-from monitor.uploads.heartbeat import worker_alive
+from monitor.work.heartbeat import worker_alive
 
 
 def database_answers() -> bool:

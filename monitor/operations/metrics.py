@@ -12,12 +12,13 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from monitor.alerts.models import Alert, Review
+from monitor.live.models import Device
 from monitor.live.status import LIVE_FOR, streaming
-from monitor.live.streams import queue
 from monitor.notifications.models import Delivery
 from monitor.operations import health
 from monitor.patients.models import Patient
-from monitor.uploads.models import Job, WatchSession
+from monitor.uploads.models import WatchSession
+from monitor.work.models import Job
 
 
 def _gauge(name: str, meaning: str, value: float) -> GaugeMetricFamily:
@@ -65,16 +66,14 @@ class SiteCollector(Collector):
             "Age of the oldest unfinished upload",
             _oldest_s(unfinished, "created_at"),
         )
-        yield _gauge(
-            "jobs_waiting", "Steps waiting for a worker", Job.objects.filter(state=Job.State.WAITING).count()
-        )
+        yield _gauge("jobs_waiting", "Jobs waiting for a worker", Job.objects.filter(held_until=None).count())
 
     def _streams(self) -> Iterator[GaugeMetricFamily]:
         now = timezone.now()
         sending = streaming().filter(sampled_until__gte=now - LIVE_FOR)
         yield _gauge("streams", "Devices that are sending a pulse signal", sending.count())
         for name, field in (("unread", "read_at"), ("unpacked", "pack_at")):
-            waited_s = _oldest_s(queue.due(field, now), field)
+            waited_s = _oldest_s(Device.objects.filter(**{f"{field}__lte": now}), field)
             yield _gauge(f"oldest_{name}_stream_seconds", "How long it has waited for a worker", waited_s)
 
     def _alerts(self) -> Iterator[GaugeMetricFamily]:

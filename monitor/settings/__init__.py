@@ -20,6 +20,7 @@ LOGGING = logs.configuration()
 
 INSTALLED_APPS = [
     "monitor.patients",
+    "monitor.work",
     "monitor.accounts",
     "monitor.uploads",
     "monitor.vitals",

@@ -2,23 +2,13 @@
 
 # A message that waited long is dropped, because a newer one follows.
 CELERY_BEAT_SCHEDULE = {
-    "sweep-uploads": {"task": "monitor.uploads.tasks.sweep", "schedule": 5.0, "options": {"expires": 300}},
-    "sweep-streams": {"task": "monitor.live.tasks.sweep", "schedule": 5.0, "options": {"expires": 300}},
-    "tick-alerts": {"task": "monitor.alerts.tasks.tick", "schedule": 5.0, "options": {"expires": 300}},
-    "tick-outbox": {"task": "monitor.notifications.tasks.tick", "schedule": 5.0, "options": {"expires": 300}},
-    "tick-check-ins": {"task": "monitor.care.tasks.tick", "schedule": 30.0, "options": {"expires": 300}},
+    "tick": {"task": "monitor.operations.tasks.tick", "schedule": 5.0, "options": {"expires": 300}},
     "forget-expired-sign-ins": {"task": "monitor.accounts.tasks.forget_expired", "schedule": 3600.0},
 }
 
-# Workers take from each queue in turn, so a backlog of recordings never delays timers and notifications.
-CELERY_TASK_QUEUES: dict[str, dict[str, str]] = {
-    name: {"exchange": name, "routing_key": name} for name in ("celery", "recordings", "streams")
-}
-CELERY_TASK_ROUTES = {
-    "monitor.uploads.tasks.work": {"queue": "recordings"},
-    "monitor.alerts.tasks.replay": {"queue": "recordings"},
-    "monitor.live.tasks.work": {"queue": "streams"},
-}
+# Workers take from each in turn, so no backlog of work delays the timers.
+CELERY_TASK_QUEUES = {name: {"exchange": name, "routing_key": name} for name in ("celery", "work")}
+CELERY_TASK_ROUTES = {"monitor.work.tasks.work": {"queue": "work"}}
 
 # Only the two upload routes take files, and they bring their own handler. Elsewhere nothing reaches the disk.
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler"]

@@ -1,5 +1,7 @@
 """Errors whose messages are worded for the person at the screen."""
 
+from monitor.work.outages import Outage
+
 
 class UploadRefused(Exception):
     """An upload that was not accepted. Nothing of it is kept."""
@@ -14,5 +16,5 @@ class SignalsUnavailable(Exception):
     """The signal behind a reading cannot be shown."""
 
 
-class StorageUnavailable(Exception):
+class StorageUnavailable(Outage):
     """The file storage is down, or refuses us. It says nothing of the file."""

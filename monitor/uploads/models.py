@@ -1,4 +1,4 @@
-"""An upload, the work it needs, and the readings that come of it."""
+"""An upload, and the readings that come of it."""
 
 import uuid
 
@@ -132,46 +132,6 @@ class Chunk(models.Model):
         return f"Chunk {self.pk}"
 
 
-class Job(models.Model):
-    """A step that an upload still needs. None is left once it has ended and its files are cleaned up."""
-
-    class Kind(models.TextChoices):
-        READ = "read"
-        ESTIMATE = "estimate"
-        FINISH = "finish"
-        CLEAN = "clean"
-
-    class State(models.TextChoices):
-        WAITING = "waiting"
-        RUNNING = "running"
-        DONE = "done"
-
-    session = models.ForeignKey(WatchSession, models.CASCADE, related_name="jobs")
-    patient = models.ForeignKey("patients.Patient", models.CASCADE, related_name="+")
-    chunk = models.ForeignKey(Chunk, models.CASCADE, null=True, related_name="+")
-    kind = models.CharField(max_length=8, choices=Kind)
-    method = models.CharField(max_length=40)
-    # Its place in the queue: the earliest turn goes first.
-    turn = models.DateTimeField()
-    state = models.CharField(max_length=7, choices=State, default=State.WAITING)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    claimed_at = models.DateTimeField(null=True)
-    # The end of a running job's lease, or of a waiting job's pause before its next attempt.
-    held_until = models.DateTimeField(null=True)
-
-    class Meta:
-        indexes = [models.Index(fields=["state", "turn"], name="job_queue")]
-        constraints = [
-            # Receivers of `readings_changed` then see one patient's changes one at a time.
-            models.UniqueConstraint(
-                fields=["patient"], condition=Q(kind="finish", state="running"), name="one_finish_per_patient"
-            )
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.kind} job {self.pk}"
-
-
 class ReadingQuerySet(models.QuerySet["Reading"]):
     def trusted(self) -> "ReadingQuerySet":
         return self.filter(rr__isnull=False, confidence__gte=TRUSTED)
@@ -233,14 +193,3 @@ class Reading(models.Model):
     @property
     def trusted(self) -> bool:
         return self.rr is not None and self.confidence is not None and self.confidence >= TRUSTED
-
-
-class Heartbeat(models.Model):
-    """A single row: when a worker last showed signs of life, and the last spell in which none did."""
-
-    seen_at = models.DateTimeField()
-    outage_from = models.DateTimeField(null=True)
-    outage_until = models.DateTimeField(null=True)
-
-    def __str__(self) -> str:
-        return f"Worker seen at {self.seen_at}"

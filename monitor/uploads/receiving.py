@@ -14,7 +14,7 @@ from django.http.multipartparser import MultiPartParserError
 
 from monitor.uploads import storage
 from monitor.uploads.errors import UploadRefused
-from monitor.uploads.outages import out_of_space
+from monitor.work.outages import out_of_space
 from rrcore.readers.limits import MAX_UPLOAD_BYTES
 
 # Leaves the database room to record observations and alerts.

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from monitor.patients.locks import locked
 from monitor.uploads import intake, jobs
-from monitor.uploads.models import Job, WatchSession
+from monitor.uploads.models import WatchSession
 from rrcore import methods
 
 
@@ -24,7 +24,7 @@ def reprocess(session: WatchSession, method: str | None = None, *, force: bool =
             return Decision.CURRENT
         if session.files_removed_at:
             return Decision.NO_FILES
-        if session.unpacked or session.jobs.exclude(kind=Job.Kind.CLEAN).exists():
+        if session.unpacked or jobs.of(session).exclude(kind=jobs.CLEAN).exists():
             return Decision.BUSY
         jobs.begin(session, wanted.name, background=True)
     return Decision.QUEUED

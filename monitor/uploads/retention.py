@@ -10,7 +10,9 @@ from monitor.patients import audit
 from monitor.patients.locks import locked
 from monitor.patients.models import AuditEvent, Patient, Role
 from monitor.uploads import jobs, storage
-from monitor.uploads.models import Job, Reading, WatchSession
+from monitor.uploads.models import Reading, WatchSession
+from monitor.work import queue
+from monitor.work.models import Job
 
 # An upload's files are stored a moment before its row.
 STRAY_AFTER = timedelta(hours=1)
@@ -18,15 +20,13 @@ ERASED_AT_ONCE = 10_000
 
 
 def with_files_before(cutoff: datetime) -> QuerySet[WatchSession]:
-    return WatchSession.objects.filter(
-        created_at__lt=cutoff, files_removed_at=None, jobs=None, unpacked=False
-    )
+    return _idle().filter(created_at__lt=cutoff, files_removed_at=None)
 
 
 def remove_files(session: WatchSession) -> bool:
     """Remove a session's originals and signals. Its readings stay. False if a worker needs them."""
     with locked(session.patient_id):
-        idle = WatchSession.objects.filter(pk=session.pk, folder=session.folder, jobs=None, unpacked=False)
+        idle = _idle().filter(pk=session.pk, folder=session.folder)
         if not idle.update(files_removed_at=timezone.now(), question={}, sealed_name=""):
             return False
     storage.remove_folder(session.folder)
@@ -55,7 +55,7 @@ def erase(patient: Patient) -> None:
     Job.objects.filter(patient=patient).delete()
     some_readings = Reading.objects.filter(pk__in=patient.readings.values("pk")[:ERASED_AT_ONCE])
     while some_readings.delete()[0] == ERASED_AT_ONCE:
-        jobs.give_way()
+        queue.give_way()
     with locked(number):
         # Until then, the write-ahead log still holds the old rows.
         transaction.on_commit(lambda: _on_sqlite("PRAGMA wal_checkpoint(TRUNCATE)"), robust=True)
@@ -68,6 +68,10 @@ def erase(patient: Patient) -> None:
     # Deleting a session removes its files too, but only logs a failure. Here one must be reported.
     for folder in folders - emptied:
         storage.remove_folder(folder)
+
+
+def _idle() -> QuerySet[WatchSession]:
+    return WatchSession.objects.filter(unpacked=False).exclude(pk__in=jobs.busy_sessions())
 
 
 def _on_sqlite(pragma: str) -> None:

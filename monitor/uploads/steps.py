@@ -4,77 +4,79 @@ from dataclasses import asdict
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db import transaction
-from django.db.models import Count, Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitor.uploads import jobs, merging, outcome, recordings, results, sampling_check, storage
-from monitor.uploads.models import Chunk, Job, WatchSession
+from monitor.uploads.models import Chunk, WatchSession
 from monitor.uploads.signals import readings_changed, upload_settled
+from monitor.work import queue
+from monitor.work.models import Job
 from rrcore import Recording, chunks, methods
 from rrcore.pipeline import estimate_chunk
 from rrcore.signals import Signals
 
-# The share of the progress bar that is filled once the files are read, and once every chunk is estimated.
-READ, ESTIMATED = 0.15, 0.95
+# The share of the progress bar at the start, once the files are read, and once every chunk is estimated.
+BEGUN, READ, ESTIMATED = 0.05, 0.15, 0.95
 CHUNKS_AT_ONCE = 100
 # Receivers read days around any span, so thin slices of a dense history are gathered, unless they are recent.
 ANNOUNCED_TOGETHER = timedelta(days=1)
 RECENT = timedelta(hours=3)
 
 
-def read(job: Job) -> None:
+def read(job: Job, session: WatchSession) -> None:
     """Read the files and cut the recording into chunks, one job each."""
-    if job.session.stream_hour:
-        _read_stream_hour(job)
+    if session.stream_hour:
+        _read_stream_hour(job, session)
         return
-    recording, start = recordings.load(job.session)
-    recording = recordings.in_the_past(recording, start, job.session)
+    queued = WatchSession.objects.filter(pk=session.pk, status=WatchSession.Status.QUEUED)
+    queued.update(status=WatchSession.Status.PROCESSING, progress=BEGUN)
+    recording, start = recordings.load(session)
+    recording = recordings.in_the_past(recording, start, session)
     new_chunks = list(results.device_chunks(recording.device_rates, start))
     if recording.signals:
-        new_chunks += _signal_chunks(job, recording.signals, start)
+        new_chunks += _signal_chunks(job, session, recording.signals, start)
     for chunk in new_chunks:
-        chunk.session_id = job.session_id
+        chunk.session_id = job.subject
     with jobs.holding(job) as session:
         _drop_unpublished(session)
         Chunk.objects.bulk_create(new_chunks[:CHUNKS_AT_ONCE])
     for first in range(CHUNKS_AT_ONCE, len(new_chunks), CHUNKS_AT_ONCE):
-        jobs.give_way()
+        queue.give_way()
         with jobs.holding(job):
             Chunk.objects.bulk_create(new_chunks[first : first + CHUNKS_AT_ONCE])
     with jobs.holding(job) as session:
         unread = [chunk for chunk in new_chunks if not chunk.rows]
-        Job.objects.bulk_create(_next(job, Job.Kind.ESTIMATE, chunk, n) for n, chunk in enumerate(unread))
+        queue.add(*(_next(job, session, jobs.ESTIMATE, chunk.pk, n) for n, chunk in enumerate(unread)))
         _describe(session, recording, start)
         _advance(job, session)
-        transaction.on_commit(lambda: jobs.wake(len(unread) - 1))
 
 
-def estimate(job: Job) -> None:
-    chunk = Chunk.objects.get(pk=job.chunk_id or 0)
-    _fill(chunk, storage.load_signals(job.session.folder, chunk.signals_file), job.method)
+def estimate(job: Job, session: WatchSession) -> None:
+    chunk = Chunk.objects.get(pk=job.part)
+    _fill(chunk, storage.load_signals(session.folder, chunk.signals_file), job.options["method"])
     with jobs.holding(job) as session:
         chunk.save(update_fields=["rows", "method", "method_version"])
         _advance(job, session)
 
 
-def finish(job: Job) -> None:
+def finish(job: Job, session: WatchSession) -> None:
     """Merge a slice of the results into the patient's readings and tell the other apps. The last says done.
 
-    Each slice is a job of its own, so that the patient's newer data need not wait for a long history.
+    It gives way after each slice, so that the patient's newer data need not wait for a long history.
     """
-    session = _publish(job)
+    session = _publish(job, session)
     if session.unmerged_since and session.unmerged_until:
         unmerged = merging.Span(session.unmerged_since, session.unmerged_until)
-        change = merging.plan(job.patient_id, unmerged)
+        change = merging.plan(session.patient_id, unmerged)
         with jobs.holding(job) as session:
-            if merging.reaches_a_stream(job.patient_id, merging.Span(change.since, unmerged.until)):
-                change = merging.plan(job.patient_id, unmerged)
+            if merging.reaches_a_stream(session.patient_id, merging.Span(change.since, unmerged.until)):
+                change = merging.plan(session.patient_id, unmerged)
             merging.apply(session, change)
             _count_gain(session, len(change.added) - len(change.removed))
             session.save()
     if session.unmerged_since:
-        jobs.give_way()
+        queue.give_way()
     announced = _announce(session)
     if not session.unmerged_since:
         upload_settled.send(WatchSession, session=session)
@@ -82,8 +84,7 @@ def finish(job: Job) -> None:
         if announced:
             session.unannounced_since = session.unannounced_until = None
         if session.unmerged_since:
-            session.jobs.all().delete()
-            _next(job, Job.Kind.FINISH, place=1).save()
+            queue.go_on(job)
         else:
             end_work(job, session, clean=bool(session.withdrawn_at) or _has_signal_files(session))
             if not session.withdrawn_at:
@@ -91,10 +92,10 @@ def finish(job: Job) -> None:
         session.save()
 
 
-def clean(job: Job) -> None:
+def clean(job: Job, session: WatchSession) -> None:
     """Remove the files of a withdrawn upload, or the signals that earlier runs and attempts left behind."""
-    folder = job.session.folder
-    if job.session.withdrawn_at:
+    folder = session.folder
+    if session.withdrawn_at:
         storage.remove_folder(folder)
     else:
         # Listed first: if the claim still stands afterwards, no newer run can have written any of them.
@@ -103,24 +104,23 @@ def clean(job: Job) -> None:
             in_use = set(session.chunks.values_list("signals_file", flat=True))
         for name in stored - in_use:
             storage.remove_file(folder, name)
-    with jobs.holding(job):
-        job.delete()
+    queue.end(job)
 
 
 def end_work(job: Job, session: WatchSession, *, clean: bool) -> None:
     """Drop a session's jobs, and whatever was not published. Call it inside `locked`."""
-    session.jobs.all().delete()
+    jobs.of(session).delete()
     _drop_unpublished(session)
     # Whoever packs a stream's hour clears up after it, and may be writing a file now.
     if clean and (session.withdrawn_at or not session.stream_hour):
-        _next(job, Job.Kind.CLEAN).save()
+        _next(job, session, jobs.CLEAN).save()
 
 
-def _read_stream_hour(job: Job) -> None:
+def _read_stream_hour(job: Job, session: WatchSession) -> None:
     """A stream has no readings for the minutes in which nothing came, so those stay without."""
-    chunk = job.session.chunks.get(published=True)
+    chunk = session.chunks.get(published=True)
     streamed = {row.start_s for row in results.rows_of(chunk)}
-    _fill(chunk, storage.load_signals(job.session.folder, chunk.signals_file), job.method)
+    _fill(chunk, storage.load_signals(session.folder, chunk.signals_file), job.options["method"])
     chunk.rows = [row for row in chunk.rows if row.start_s in streamed]
     chunk.published = False
     chunk.pk = None
@@ -138,15 +138,15 @@ def _has_signal_files(session: WatchSession) -> bool:
     return session.chunks.exclude(signals_file="").exists()
 
 
-def _signal_chunks(job: Job, signals: Signals, start: datetime) -> list[Chunk]:
+def _signal_chunks(job: Job, session: WatchSession, signals: Signals, start: datetime) -> list[Chunk]:
     made = []
     for piece in chunks.split(signals):
         since = start + timedelta(minutes=piece.first_minute)
         chunk = Chunk(recording_start=start, since=since, until=since + timedelta(minutes=piece.minutes))
         if chunks.chunk_count(signals) == 1:
-            _fill(chunk, piece, job.method)  # There is nothing to share out.
+            _fill(chunk, piece, job.options["method"])  # There is nothing to share out.
         else:
-            chunk.signals_file = storage.save_signals(job.session.folder, piece)
+            chunk.signals_file = storage.save_signals(session.folder, piece)
         made.append(chunk)
     return made
 
@@ -162,29 +162,26 @@ def _describe(session: WatchSession, recording: Recording, start: datetime) -> N
     session.started_at, session.ended_at = start, start + timedelta(seconds=recording.duration_s)
 
 
-def _next(job: Job, kind: Job.Kind, chunk: Chunk | None = None, place: int = 0) -> Job:
-    owners = {"session_id": job.session_id, "patient_id": job.patient_id}
-    return Job(**owners, kind=kind, chunk=chunk, method=job.method, turn=job.turn + place * jobs.YIELD)
+def _next(job: Job, session: WatchSession, kind: str, chunk_id: int = 0, place: int = 0) -> Job:
+    return jobs.new(kind, session, job.turn + place * queue.YIELD, job.options["method"], chunk_id)
 
 
 def _advance(job: Job, session: WatchSession) -> None:
-    jobs.mark_done(job)
-    counts = session.jobs.filter(kind=Job.Kind.ESTIMATE).aggregate(
-        total=Count("pk"), done=Count("pk", filter=Q(state=Job.State.DONE))
-    )
-    if counts["done"] == counts["total"]:
-        _next(job, Job.Kind.FINISH).save()
+    queue.end(job)
+    left = jobs.of(session).filter(kind=jobs.ESTIMATE).count()
+    if not left:
+        _next(job, session, jobs.FINISH).save()
     if session.in_progress:
-        share = counts["done"] / counts["total"] if counts["total"] else 1
+        share = 1 - left / session.chunks.filter(published=False).count() if left else 1
         session.status, session.progress = WatchSession.Status.PROCESSING, READ + (ESTIMATED - READ) * share
     session.save()
 
 
-def _publish(job: Job) -> WatchSession:
+def _publish(job: Job, session: WatchSession) -> WatchSession:
     """Does nothing if an earlier slice or attempt got this far."""
-    new_chunks = job.session.chunks.filter(published=False).order_by("pk")
+    new_chunks = session.chunks.filter(published=False).order_by("pk")
     made_by = new_chunks.values_list("method", "method_version").last()
-    checked = _check_sampling(job, new_chunks) if made_by and job.session.sampling_check else None
+    checked = _check_sampling(job, session, new_chunks) if made_by and session.sampling_check else None
     tally = outcome.tally(row for chunk in new_chunks.iterator(50) for row in results.rows_of(chunk))
     with jobs.holding(job) as session:
         if session.withdrawn_at:
@@ -201,9 +198,9 @@ def _publish(job: Job) -> WatchSession:
     return session
 
 
-def _check_sampling(job: Job, new_chunks: QuerySet[Chunk]) -> dict[str, Any]:
+def _check_sampling(job: Job, session: WatchSession, new_chunks: QuerySet[Chunk]) -> dict[str, Any]:
     """Before any of the readings can be seen."""
-    checked = sampling_check.check(job.session, new_chunks.iterator(50))
+    checked = sampling_check.check(session, new_chunks.iterator(50))
     if checked["verdict"] == sampling_check.Verdict.DIFFERS:
         for chunk in new_chunks.all():
             with jobs.holding(job):

@@ -33,7 +33,7 @@ from django.dispatch import receiver
 
 from monitor.uploads.errors import StorageUnavailable
 from monitor.uploads.models import WatchSession, random_key
-from monitor.uploads.outages import out_of_space
+from monitor.work.outages import out_of_space
 from rrcore import chunks
 from rrcore.signals import Signals
 

@@ -8,8 +8,9 @@ from monitor.patients import audit
 from monitor.patients.locks import locked
 from monitor.patients.models import User
 from monitor.patients.signals import facts_changed
-from monitor.uploads import jobs, runner
+from monitor.uploads import jobs
 from monitor.uploads.models import WatchSession
+from monitor.work import queue, runner
 
 WITHDRAWN = "Staff withdrew this upload, so its readings and files were removed."
 # The newest readings go first, so the workers are only ever left with the old part of a long history.
@@ -28,9 +29,9 @@ def withdraw_all(sessions: list[WatchSession], user: User, reason: str) -> None:
     # Another person's readings must leave the board now, even if no worker is running.
     deadline = time.monotonic() + AT_ONCE_S
     for session in sessions:
-        while runner.run_next(session=session.pk):
+        while runner.run_next(kind__in=jobs.KINDS, subject=session.pk):
             if time.monotonic() > deadline:
-                jobs.wake()
+                queue.wake()
                 return
 
 
@@ -40,8 +41,8 @@ def _mark(session: WatchSession, user: User, reason: str) -> None:
         standing = WatchSession.objects.filter(pk=session.pk, withdrawn_at=None)
         failed = {"status": WatchSession.Status.FAILED, "error": WITHDRAWN, "question": {}, "notes": []}
         if standing.update(withdrawn_at=now, files_removed_at=now, sealed_name="", **failed):
-            session.jobs.all().delete()
-            jobs.finish_at(session, now)
+            jobs.of(session).delete()
+            jobs.finish(session)
             audit.record(user, "withdrew an upload", session.patient, f"{session}: {reason}")
             since = session.started_at or session.created_at
             facts_changed.send(WatchSession, patient_id=session.patient_id, since=since, at_once=False)

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from monitor.alerts import answers, preview
 from monitor.vitals import observations
+from monitor.work import runner
 from tests.browser.checks import PHONE, assert_accessible, assert_fits_phone, sign_in
 from tests.monitor.alerts import servers
 from tests.monitor.alerts.bedside import Bedside
@@ -52,7 +53,7 @@ def test_an_admin_sets_thresholds_and_a_channel(page, arrive, admin, patient, nu
     page.get_by_label("High limit").fill("22")
     page.keyboard.press("Enter")
     expect(page.get_by_text("Replayed 0 of 1 patient")).to_be_visible()
-    preview.replay_next()
+    runner.run_next(kind=preview.REPLAY)
     expect(page.get_by_role("row", name="High respiratory rate").get_by_role("cell")).to_have_text(["0", "1"])
     check(page)
     page.get_by_role("button", name="Save").click()

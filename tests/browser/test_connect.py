@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from monitor.live import devices, status
 from monitor.live.models import Batch
-from monitor.live.streams import runner
+from monitor.work import runner
 from rrcore import simulate
 from tests.browser.bluetooth import Bluetooth
 from tests.browser.checks import PATIENCE_MS, PHONE, assert_accessible, assert_fits_phone

@@ -10,7 +10,8 @@ from django.utils import timezone
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from monitor.uploads import heartbeat, intake, runner
+from monitor.uploads import intake
+from monitor.work import heartbeat, runner
 from rrcore import simulate
 from tests.browser.checks import assert_accessible, assert_fits_phone, chart_values, sign_in
 from tests.monitor.conftest import nurse, patient, ward

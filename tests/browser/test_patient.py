@@ -6,7 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from playwright.sync_api import expect
 
-from monitor.uploads import runner
+from monitor.work import runner
 from tests.browser.checks import PHONE, assert_accessible, assert_fits_phone, sign_in
 from tests.monitor.conftest import nurse, patient, ward
 from tests.monitor.uploads.exports import START, clock, e4, processed, table, unzipped

@@ -14,9 +14,8 @@ from django.utils import timezone
 from monitor.gateway.folder import MOST_LOOKS, Watcher
 from monitor.gateway.server import GiveUp, Server, Unavailable
 from monitor.gateway.spool import Spool
-from monitor.live.streams import runner as streams
-from monitor.uploads import runner as uploads
 from monitor.uploads import storage
+from monitor.work import runner
 from rrcore import simulate
 from tests import needs
 from tests.gateway.conftest import START
@@ -50,7 +49,7 @@ def test_a_recording_is_replayed_in_real_time_as_the_present(send, patient, tmp_
     holed.ppg[1000:1040] = np.nan
     send("--replay", simulate.write_csv(holed, tmp_path / "old.csv", EARLIER))
     assert (timezone.now() - START).total_seconds() == pytest.approx(120, abs=0.1)
-    streams.drain()
+    runner.drain()
     times, rates = zip(*patient.readings.order_by("time").values_list("time", "rr"), strict=True)
     assert times == (START, START + timedelta(minutes=1))
     assert rates == pytest.approx(rates_as_a_file(WRIST), abs=0.5)
@@ -60,7 +59,7 @@ def test_a_devices_own_rates_are_replayed_too(send, patient, tmp_path):
     table = tmp_path / "rates.csv"
     table.write_text("time,respiratory_rate\n2024-01-01T03:00:00Z,14\n2024-01-01T03:05:00Z,27\n")
     send("--replay", table)
-    uploads.drain()
+    runner.drain()
     stored = patient.readings.order_by("time").values_list("time", "rr", "source")
     assert list(stored) == [(START, 14, "spot"), (START + timedelta(minutes=5), 27, "spot")]
 
@@ -85,7 +84,7 @@ def test_each_export_is_sent_once_it_is_whole_and_only_once(watcher, patient, tm
     calls = patient.devices.get().calls_in_minute
     look(watcher())
     assert (patient.sessions.count(), patient.devices.get().calls_in_minute) == (2, calls)
-    uploads.drain()
+    runner.drain()
     assert patient.readings.count() == 2
 
 

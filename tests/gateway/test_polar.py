@@ -5,7 +5,7 @@ import pytest
 from monitor.gateway import polar
 from monitor.live import devices
 from monitor.live.models import Batch
-from monitor.live.streams import runner
+from monitor.work import runner
 from rrcore import simulate
 from tests.gateway.conftest import START
 from tests.gateway.radio import Radio

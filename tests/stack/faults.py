@@ -16,8 +16,7 @@ from monitor.settings import *  # noqa: F403
 from monitor.settings import CELERY_BEAT_SCHEDULE, DATA_DIR
 
 # The tests need not wait as long as a site does to notice a death.
-CELERY_BEAT_SCHEDULE["sweep-uploads"]["schedule"] = 1.0
-CELERY_BEAT_SCHEDULE["sweep-streams"]["schedule"] = 1.0
+CELERY_BEAT_SCHEDULE["tick"]["schedule"] = 1.0
 CELERY_WORKER_LOST_WAIT = 0.5
 
 # A recording of this length kills the process that estimates it.
@@ -41,8 +40,9 @@ def install(**_):
 
     django.setup()
     from monitor.live.streams import reading
-    from monitor.uploads import runner, steps
+    from monitor.uploads import steps
     from monitor.uploads.signals import readings_changed
+    from monitor.work import runner
 
     runner.OUTAGE_PAUSE = timedelta(seconds=1)
     estimate_chunk = steps.estimate_chunk

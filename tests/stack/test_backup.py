@@ -14,7 +14,7 @@ TABLES = {
 }
 # moto checks only that a request claims to be signed.
 SIGNED = {"Authorization": "AWS testing:testing", "Content-Type": "application/octet-stream"}
-TOUCHED_BY_A_RUNNING_SITE = {"uploads_heartbeat"}
+TOUCHED_BY_A_RUNNING_SITE = {"work_heartbeat"}
 
 
 def rows(site):
@@ -47,7 +47,9 @@ def test_a_backup_of_a_running_site_restores_every_row_and_file(
     batch = {"start": datetime.now(UTC).isoformat(), "ppg_fs": 1000, "ppg": [1.5]}
     site.request("POST", "/api/v1/ingest/samples", json=batch, headers={"Authorization": f"Bearer {key}"})
     wait_for(
-        lambda: site.sql("SELECT 1 FROM live_device WHERE read_at > grew_at AND held_until IS NULL"),
+        lambda: site.sql(
+            "SELECT 1 FROM live_device WHERE read_at > grew_at AND NOT EXISTS (SELECT 1 FROM work_job)"
+        ),
         "a worker",
     )
     site.manage("backup", tmp_path)

@@ -35,7 +35,7 @@ def upload_and_hold(site, path, moment):
 
 def end_leases(site):
     """Saves waiting half a minute for a dead worker's lease to run out."""
-    site.sql("UPDATE uploads_job SET held_until = '2000-01-01 00:00:00' WHERE state = 'running'")
+    site.sql("UPDATE work_job SET held_until = '2000-01-01 00:00:00' WHERE held_until IS NOT NULL")
 
 
 def assert_whole(site, session_id, export):
@@ -43,7 +43,7 @@ def assert_whole(site, session_id, export):
     stored = site.sql(f"SELECT rr FROM uploads_reading WHERE session_id = {session_id} ORDER BY time")
     assert [rr for (rr,) in stored] == pytest.approx(export.rates)
     assert site.sql("SELECT count(*) FROM alerts_alert WHERE kind = 'rr_high'") == [(1,)]
-    wait_for(lambda: not site.sql("SELECT * FROM uploads_job"), "the queue to empty")
+    wait_for(lambda: not site.sql("SELECT * FROM work_job"), "the queue to empty")
 
 
 def test_a_worker_is_killed_in_the_middle_of_a_chunk(server_site, export):
@@ -101,9 +101,7 @@ def test_the_same_file_arrives_at_once_and_every_task_is_delivered_many_times(si
         responses = list(pool.map(site.upload, [export.path] * 4))
     assert sorted(response.status_code for response in responses) == [200, 200, 200, 202]
     [session_id] = {response.json()["id"] for response in responses}
-    site.shell(
-        "from monitor.uploads.tasks import work\nfor _ in range(20): work.apply_async(task_id='again')"
-    )
+    site.shell("from monitor.work.tasks import work\nfor _ in range(20): work.apply_async(task_id='again')")
     site.launch("worker")
     assert_whole(site, session_id, export)
 
@@ -131,7 +129,7 @@ def test_a_file_that_kills_its_worker_is_given_up_and_the_next_is_read(embedded_
     site.start()
     session_id = accepted(site, short_export(tmp_path, minutes=13))
     for attempt in (1, 2, 3):
-        running = f"SELECT * FROM uploads_job WHERE state = 'running' AND attempts = {attempt}"
+        running = f"SELECT * FROM work_job WHERE held_until IS NOT NULL AND attempts = {attempt}"
         wait_for(lambda query=running: site.sql(query), f"attempt {attempt}")
         wait_for(
             lambda deaths=attempt: site.log.count("exited with 'signal 9") == deaths, "the worker's death"
@@ -155,9 +153,7 @@ def test_a_week_long_upload_does_not_hold_up_a_short_one(embedded_site, tmp_path
         lambda: site.api(f"sessions/{week_id}")["progress"] > 0.15, "the week's first chunk", timeout=300
     )
     assert site.finished(accepted(site, short))["status"] == "done"
-    [(waiting,)] = site.sql(
-        f"SELECT count(*) FROM uploads_job WHERE session_id = {week_id} AND state = 'waiting'"
-    )
+    [(waiting,)] = site.sql(f"SELECT count(*) FROM work_job WHERE kind = 'estimate' AND subject = {week_id}")
     assert waiting > 84
 
 

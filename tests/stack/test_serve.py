@@ -41,7 +41,7 @@ def test_a_new_site_invites_its_first_admin_keeps_its_folder_and_dies_with_its_s
     site = new_site()
     serve = site.launch("serve")
     wait_for(lambda: "is running at" in site.log, "the site's address")
-    assert site.sql("SELECT count(*) FROM uploads_heartbeat") == [(1,)]
+    assert site.sql("SELECT count(*) FROM work_heartbeat") == [(1,)]
     wait_for(lambda: site.status("/readyz") == 200 and site.processes("scheduler"), "every part")
     link = re.search(rf"first admin.* {site.url}(/\S+)", site.log)[1]
     assert site.status(link) == 200

@@ -8,6 +8,7 @@ import requests
 import rrcore
 from rrcore import simulate
 from tests.stack.servers import wait_for
+from tests.stack.test_nothing_is_lost import end_leases
 
 MINUTES = 8
 
@@ -43,7 +44,7 @@ def test_the_workers_the_server_and_the_broker_are_killed_in_mid_stream(site, re
     with pytest.raises(requests.ConnectionError):
         send(5)
 
-    site.sql("UPDATE live_device SET held_until = '2000-01-01 00:00:00'")  # Saves waiting for the lease.
+    end_leases(site)
     site.launch("worker")
     site.wait_until_up(site.launch("web"))
     send(4, 5, 6, 7)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from monitor.live import devices
 from monitor.live.errors import Refused
 from monitor.live.models import Batch, Device
-from monitor.live.streams import minutes, queue
+from monitor.live.streams import jobs, minutes
 from rrcore.chunks import MARGIN_MINUTES
 from rrcore.pipeline import MIN_FS
 from rrcore.signals import Array
@@ -45,11 +45,13 @@ def store(
     sent = [(Batch.Sensor.PPG, one) for one in ppg] + [(Batch.Sensor.ACC, one) for one in acc]
     batches = [batch for sensor, samples in sent for batch in _by_hour(device, sensor, samples, now)]
     with devices.calling(device, battery, now) as current:
+        was_complete = minutes.completed_by(current.sampled_until)
         if batches:
             Batch.objects.bulk_create(batches, ignore_conflicts=True)
             _note_samples(current, batches, now)
-    if current.read_at == now:
-        queue.wake_unless_busy(now)
+    # Should this process die first, the timer queues it.
+    if current.read_at == now or minutes.completed_by(current.sampled_until) > was_complete:
+        jobs.queue_reading(device)
 
 
 def _note_samples(device: Device, batches: list[Batch], now: datetime) -> None:
@@ -67,9 +69,9 @@ def _note_samples(device: Device, batches: list[Batch], now: datetime) -> None:
     widened = [(first - MARGIN_MINUTES, end + MARGIN_MINUTES) for first, end in spans]
     device.unread = minutes.union([*device.unread, *widened])
     is_due = is_late or minutes.completed_by(device.sampled_until) > was_complete
-    read_at = now if is_due else now + queue.QUIET
+    read_at = now if is_due else now + jobs.QUIET
     device.read_at = min(read_at, device.read_at or read_at)
-    pack_at = queue.time_to_pack(device, min(batch.start_s for batch in batches), now)
+    pack_at = jobs.time_to_pack(device, min(batch.start_s for batch in batches), now)
     device.pack_at = min(pack_at, device.pack_at or pack_at)
 
 

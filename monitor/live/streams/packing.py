@@ -2,44 +2,34 @@
 
 from datetime import UTC, datetime
 
-from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from monitor.live.models import Batch, Device
-from monitor.live.streams import minutes, pieces, queue
+from monitor.live.streams import jobs, minutes, pieces
 from monitor.live.streams.pieces import HOUR_S
-from monitor.uploads import jobs, storage
+from monitor.uploads import storage
 from monitor.uploads.models import Chunk, WatchSession
+from monitor.work.models import Job
 
 DELETED_AT_ONCE = 500
 
 
-def claim(now: datetime) -> Device | None:
-    # A worker asks whenever it runs out of minutes, but an hour is seldom due, and a look needs no lock.
-    if not queue.due("pack_at", now).exists():
-        return None
-    with transaction.atomic():
-        if device := queue.first_due("pack_at", now):
-            device.held_until = now + jobs.LEASE
-            device.save(update_fields=["held_until"])
-    return device
-
-
-def pack(device: Device, now: datetime) -> None:
+def pack(job: Job, device: Device, now: datetime) -> None:
     """The oldest hour that needs it, once all of it has been read."""
     hour, pack_at = _oldest_hour(device), None
-    if hour and hour + pieces.HOUR + queue.PACK_AFTER <= now and not _awaits_reading(device, hour):
-        _pack(device, hour)
+    if hour and hour + pieces.HOUR + jobs.PACK_AFTER <= now and not _awaits_reading(device, hour):
+        _pack(job, device, hour)
         pack_at = now
-    with queue.holding(device) as current:
+    with jobs.holding(job) as current:
         if hour := _oldest_hour(current):
-            due_at = queue.time_to_pack(current, hour.timestamp(), now)
+            due_at = jobs.time_to_pack(current, hour.timestamp(), now)
             # A backlog's hours follow one another without a wait.
-            current.pack_at = pack_at if pack_at and due_at == now + queue.QUIET else due_at
+            current.pack_at = pack_at if pack_at and due_at == now + jobs.QUIET else due_at
         else:
             current.pack_at = None
-        current.held_until = None
-        current.save(update_fields=["pack_at", "held_until"])
+        current.save(update_fields=["pack_at"])
+        jobs.hand_back(job, current, has_news=jobs.is_due(current.read_at, timezone.now()))
 
 
 def _oldest_hour(device: Device) -> datetime | None:
@@ -55,22 +45,20 @@ def _awaits_reading(device: Device, hour: datetime) -> bool:
     return any(end > first for _, end in waiting)
 
 
-def _pack(device: Device, hour: datetime) -> None:
+def _pack(job: Job, device: Device, hour: datetime) -> None:
     # Listed before they are loaded, so that a batch which comes meanwhile stays for the next time.
     packed = list(_batches_in(device, hour).values_list("pk", flat=True))
     device.refresh_from_db(fields=["sampled_from", "sampled_until"])
-    with queue.kept(device):
-        piece = pieces.load_hour(device, hour)
-    with queue.holding(device):
+    piece = pieces.load_hour(device, hour)
+    with jobs.holding(job):
         chunk = pieces.chunk_of(device, hour) or (pieces.begin(device, hour) if piece else None)
     name, size, outdated = "", 0, set()
     if chunk and piece and not chunk.session.files_removed_at:
-        with queue.kept(device):
-            outdated = storage.signal_files(chunk.session.folder)
-            name = storage.save_signals(chunk.session.folder, piece)
-            size = storage.size_of(chunk.session.folder, name)
+        outdated = storage.signal_files(chunk.session.folder)
+        name = storage.save_signals(chunk.session.folder, piece)
+        size = storage.size_of(chunk.session.folder, name)
     try:
-        with queue.holding(device):
+        with jobs.holding(job):
             if current := pieces.chunk_of(device, hour):
                 _record(current, name, size)
             for first in range(0, len(packed), DELETED_AT_ONCE):

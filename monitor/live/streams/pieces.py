@@ -10,11 +10,12 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitor.live.models import Batch, Device
-from monitor.live.streams import joining, minutes, queue
+from monitor.live.streams import jobs, joining, minutes
 from monitor.live.streams.joining import Run
+from monitor.uploads import jobs as upload_jobs
 from monitor.uploads import storage
 from monitor.uploads.errors import StorageUnavailable
-from monitor.uploads.models import Chunk, Job, WatchSession
+from monitor.uploads.models import Chunk, WatchSession
 from rrcore import chunks
 from rrcore.chunks import MARGIN_MINUTES
 from rrcore.signals import Signals
@@ -41,7 +42,7 @@ def chunk_of(device: Device, hour: datetime) -> Chunk | None:
 
 
 def begin(device: Device, hour: datetime) -> Chunk:
-    """A new hour's session, and its unsaved chunk. Call it inside `queue.holding`."""
+    """A new hour's session, and its unsaved chunk. Call it inside `jobs.holding`."""
     session = WatchSession.objects.create(
         patient_id=device.patient_id,
         fingerprint=_fingerprint(device, hour),
@@ -56,8 +57,8 @@ def begin(device: Device, hour: datetime) -> Chunk:
 
 
 def stop_reprocessing(session: WatchSession) -> None:
-    """Its result would rest on a file that is about to be replaced. Call it inside `queue.holding`."""
-    session.jobs.filter(kind=Job.Kind.READ).delete()
+    """Its result would rest on a file that is about to be replaced. Call it inside `jobs.holding`."""
+    upload_jobs.of(session).filter(kind=upload_jobs.READ).delete()
     session.chunks.filter(published=False).delete()
 
 
@@ -141,7 +142,7 @@ def _packed(device: Device, since_s: float, until_s: float) -> list[tuple[str, R
     for count in range(int(since_s // HOUR_S), math.ceil(until_s / HOUR_S)):
         hour = datetime.fromtimestamp(count * HOUR_S, UTC)
         # The present never waits for the file storage.
-        chunk = chunk_of(device, hour) if hour + HOUR + queue.PACK_AFTER <= timezone.now() else None
+        chunk = chunk_of(device, hour) if hour + HOUR + jobs.PACK_AFTER <= timezone.now() else None
         if chunk and chunk.signals_file and not chunk.session.files_removed_at:
             with contextlib.suppress(FileNotFoundError):
                 found += runs_of(storage.load_signals(chunk.session.folder, chunk.signals_file), hour)

@@ -10,12 +10,13 @@ from django.utils import timezone
 
 from monitor.live.changes import saving_changes
 from monitor.live.models import Device
-from monitor.live.streams import joining, minutes, pieces, queue
+from monitor.live.streams import jobs, joining, minutes, packing, pieces
 from monitor.patients.models import Patient
-from monitor.uploads import intake, jobs, merging, results
+from monitor.uploads import intake, merging, results
 from monitor.uploads.models import Chunk, Reading, WatchSession
 from monitor.uploads.results import Row
 from monitor.uploads.signals import readings_changed
+from monitor.work.models import Job
 from rrcore import chunks, methods
 from rrcore.chunks import CHUNK_MINUTES, MARGIN_MINUTES
 from rrcore.pipeline import estimate_chunk
@@ -29,17 +30,18 @@ Rows = dict[int, Row]
 """By minute of the clock."""
 
 
-@transaction.atomic
-def claim(now: datetime) -> Device | None:
-    """The stream whose turn it is, with the minutes to read in `taken`."""
-    device = queue.first_due("read_at", now)
-    if device is None:
-        return None
-    with saving_changes(device):
-        _take_newest(device, now)
-        # Should this worker die, the stream is due again when the lease ends.
-        device.read_at = device.held_until = now + jobs.LEASE
-    return device
+def run(job: Job) -> None:
+    """A stream's job. New minutes go before the packing of old ones."""
+    now = timezone.now()
+    with transaction.atomic():
+        device = jobs.locked_device(job)
+        # What an earlier attempt took is still to be read.
+        if is_reading := bool(device.taken) or jobs.is_due(device.read_at, now):
+            with saving_changes(device):
+                _take_newest(device, now)
+                # A batch that comes meanwhile brings this forward again.
+                device.read_at = now + jobs.QUIET
+    (_read if is_reading else packing.pack)(job, device, now)
 
 
 def _take_newest(device: Device, now: datetime) -> None:
@@ -54,16 +56,15 @@ def _take_newest(device: Device, now: datetime) -> None:
     device.unread = minutes.without(unread, *device.taken[0]) if device.taken else unread
 
 
-def read(device: Device, now: datetime) -> None:
+def _read(job: Job, device: Device, now: datetime) -> None:
     patient = Patient.objects.select_related("ward").get(pk=device.patient_id)
     method, complete = methods.find(intake.method_for(patient)), minutes.completed_by(device.sampled_until)
-    with queue.kept(device):
-        rows = _estimate(device, method.name, *device.taken[0]) if device.taken else {}
+    rows = _estimate(device, method.name, *device.taken[0]) if device.taken else {}
     is_quiet = _is_quiet(device, now)
     settled_until = minutes.time_of(complete if is_quiet else complete - MARGIN_MINUTES)
     all_settled = is_quiet and (not complete or any(end == complete for _, end in device.taken))
     failure = None
-    with queue.holding(device) as current:
+    with jobs.holding(job) as current:
         span = merging.Span(minutes.time_of(min(rows)), minutes.time_of(max(rows) + 1)) if rows else None
         changed = span and merging.revise(patient.pk, _save(device, rows, method, settled_until), span)
         try:
@@ -71,7 +72,9 @@ def read(device: Device, now: datetime) -> None:
                 # The device first, since the review also asks whether its signal is back.
                 with saving_changes(current):
                     _note_wear(current, rows)
-                    _release(current, all_settled, timezone.now())
+                    has_news = jobs.is_due(current.read_at, timezone.now())
+                    _release(current, all_settled, has_news)
+                jobs.hand_back(job, current, has_news=has_news)
                 if changed:
                     readings_changed.send(WatchSession, patient=patient, **changed._asdict())
         except Exception as error:
@@ -82,7 +85,7 @@ def read(device: Device, now: datetime) -> None:
 
 
 def _is_quiet(device: Device, now: datetime) -> bool:
-    return device.grew_at is None or now >= device.grew_at + queue.QUIET
+    return device.grew_at is None or now >= device.grew_at + jobs.QUIET
 
 
 def _estimate(device: Device, method: str, first: int, end: int) -> Rows:
@@ -166,16 +169,15 @@ def _note_wear(device: Device, rows: Rows) -> None:
             device.break_from = device.break_until = None
 
 
-def _release(device: Device, all_settled: bool, now: datetime) -> None:
-    """Batches that came meanwhile may have brought `read_at` forward."""
-    complete = minutes.completed_by(device.sampled_until)
-    if device.read_at is None or device.read_at > now or device.read_at == device.held_until:
+def _release(device: Device, all_settled: bool, has_news: bool) -> None:
+    now, complete = timezone.now(), minutes.completed_by(device.sampled_until)
+    if not has_news:
         if minutes.before(device.unread, complete - MARGIN_MINUTES):
             device.read_at = now
         elif all_settled and _is_quiet(device, now) and not minutes.before(device.unread, complete):
             device.read_at = None
         else:
-            device.read_at = max((device.grew_at or now) + queue.QUIET, now)
+            device.read_at = max((device.grew_at or now) + jobs.QUIET, now)
     # A packed hour may have been opened again.
-    device.pack_at = device.pack_at or now + queue.QUIET
-    device.taken, device.held_until = [], None
+    device.pack_at = device.pack_at or now + jobs.QUIET
+    device.taken = []

@@ -6,8 +6,9 @@ from django import template
 from django.utils import timezone
 
 from monitor.patients.models import User
-from monitor.uploads import heartbeat, outcome
+from monitor.uploads import outcome
 from monitor.uploads.models import WatchSession
+from monitor.work import heartbeat
 
 # How long a rate counts as current.
 FRESH = timedelta(hours=1)

@@ -13,6 +13,7 @@ from monitor.uploads.results import Row
 from monitor.uploads.signals import readings_changed
 from monitor.vitals import observations
 from monitor.vitals.precedence import Origin
+from monitor.work import runner
 from tests.monitor.alerts.courses import MINUTE, values
 
 WELL = {
@@ -32,7 +33,7 @@ def queue_minutes(patient, course, start, **fields):
     session = WatchSession.objects.create(patient=patient, started_at=start, ended_at=end, method="auto")
     rows = [Row("ppg", 60 * n, 60 * n + 60, **values(entry) | fields) for n, entry in enumerate(course)]
     session.chunks.create(recording_start=start, since=start, until=end, method="auto", rows=rows)
-    jobs.finish_at(session, timezone.now())
+    jobs.finish(session)
     return session
 
 
@@ -44,7 +45,7 @@ def run_timer():
 def previewed(draft):
     """Alerts by kind under the stored limits and under the draft."""
     begun = preview.begin(draft)
-    while preview.replay_next():
+    while runner.run_next(kind=preview.REPLAY):
         pass
     begun.refresh_from_db()
     return +Counter(begun.stored), +Counter(begun.proposed)

@@ -9,13 +9,14 @@ from django.db import connections
 from django.urls import reverse
 from django.utils import timezone
 
-from monitor.alerts import answers, tasks
+from monitor.alerts import answers
 from monitor.alerts.models import Alert
 from monitor.notifications import coverage, dispatch, outbox
-from monitor.notifications import tasks as outbox_tasks
 from monitor.notifications.forms import ChannelForm
 from monitor.notifications.models import Channel, Delivery
+from monitor.operations import tasks
 from monitor.patients.models import AuditEvent, Ward
+from monitor.work import runner
 from tests.monitor.alerts import servers
 from tests.monitor.alerts.courses import MINUTE, NOW
 
@@ -113,6 +114,7 @@ def test_an_urgent_message_goes_at_once_though_a_mail_server_is_silent(bedside, 
 
         bedside.clock.shift(15 * MINUTE)
         tasks.tick()
+        runner.drain()
         wait(dispatch.hand_out([pager.pk]), 60)
         assert "Escalation" in hook.received[1]
         for connection in (silent, *hanging):
@@ -176,10 +178,12 @@ def test_a_worker_that_dies_while_sending_leaves_the_notification_due(hook, aler
 
 
 def test_the_ticks_escalate_and_hand_out_what_is_due(hook, alert, clock, monkeypatch):
-    monkeypatch.setattr(dispatch, "hand_out", dispatch.drain)
+    timers = [dispatch.drain if timer is dispatch.hand_out else timer for timer in tasks.TIMERS]
+    monkeypatch.setattr(tasks, "TIMERS", timers)
     clock.shift(15 * MINUTE)
     tasks.tick()
-    outbox_tasks.tick()
+    runner.drain()
+    tasks.tick()
     assert [message.split(" on ")[0] for message in hook.received] == [
         "Breathboard: New alert",
         "Breathboard: Escalation: alert not acknowledged",

@@ -6,8 +6,9 @@ from django.utils import timezone
 from monitor.accounts import tokens
 from monitor.alerts import answers, board
 from monitor.alerts.review import review
-from monitor.uploads import runner, withdrawal
+from monitor.uploads import withdrawal
 from monitor.uploads.models import WatchSession
+from monitor.work import runner
 from tests.monitor.alerts.bedside import Bedside
 from tests.monitor.alerts.courses import MINUTE
 from tests.monitor.dashboard.scene import admit

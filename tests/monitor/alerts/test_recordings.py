@@ -7,7 +7,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from monitor.alerts.models import Alert
-from monitor.uploads import intake, runner, withdrawal
+from monitor.uploads import intake, withdrawal
+from monitor.work import runner
 from rrcore import simulate
 from tests.monitor.alerts.courses import MINUTE, NOW
 from tests.monitor.uploads.exports import e4, processed, unzipped

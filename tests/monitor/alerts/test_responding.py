@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from monitor.alerts import answers
 from monitor.patients.models import AuditEvent
-from monitor.uploads import heartbeat
+from monitor.work import heartbeat
 from tests.monitor.alerts.courses import MINUTE, NOW
 
 

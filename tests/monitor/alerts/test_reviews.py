@@ -12,7 +12,8 @@ from monitor.alerts.rules.status import Ring
 from monitor.care import check_ins, notes
 from monitor.notifications.models import Channel
 from monitor.patients.signals import facts_changed
-from monitor.uploads import heartbeat, jobs, withdrawal
+from monitor.uploads import withdrawal
+from monitor.work import heartbeat, queue
 from tests.monitor.alerts.bedside import Bedside, queue_minutes
 from tests.monitor.alerts.courses import MINUTE, NOW
 
@@ -91,7 +92,7 @@ def test_setting_the_clock_back_makes_no_snooze_longer(bedside, alert):
 
 
 def test_a_burst_does_all_that_is_due_with_no_broker(bedside, mailoutbox, monkeypatch):
-    monkeypatch.setattr(jobs.current_app, "send_task", lambda *_, **__: pytest.fail("It used the broker."))
+    monkeypatch.setattr(queue.current_app, "send_task", lambda *_, **__: pytest.fail("It used the broker."))
     Channel.objects.create(name="Desk", target="desk@example.org")
     queue_minutes(bedside.patient, [30] * 10, NOW - 10 * MINUTE)
     call_command("worker", "--burst")

@@ -9,6 +9,7 @@ from monitor.alerts.models import Threshold
 from monitor.alerts.rules.limits import Limits
 from monitor.alerts.thresholds import limits_of, threshold_of
 from monitor.patients.models import AuditEvent
+from monitor.work import runner
 from tests.monitor.alerts.bedside import previewed
 from tests.monitor.alerts.courses import NOW
 from tests.monitor.dashboard.scene import words_of
@@ -119,9 +120,9 @@ def test_the_preview_shows_its_progress_until_a_worker_has_replayed_everybody(
     page = client.post(reverse("alerts:site_thresholds"), {"rr_high": 22})
     address = reverse("alerts:preview", args=[page.context["preview"].pk])
     assert address in page.text and "0 of 2" in words_of(page)
-    preview.replay_next()
+    runner.run_next(kind=preview.REPLAY)
     assert "1 of 2" in words_of(client.get(address))
-    preview.replay_next()
+    runner.run_next(kind=preview.REPLAY)
     done = client.get(address)
     assert address not in done.text and "High respiratory rate 0 1" in words_of(done)
 

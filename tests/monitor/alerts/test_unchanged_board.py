@@ -14,7 +14,7 @@ from monitor.dashboard import filters
 from monitor.live.models import Device
 from monitor.patients import stays
 from monitor.patients.models import Bed, Patient, Ward
-from monitor.uploads import heartbeat
+from monitor.work import heartbeat
 from tests.monitor.alerts.shifts import Shift, seeds
 
 POLL = {"HX-Request": "true", "X-Background": "1"}

@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from monitor.uploads import runner
+from monitor.work import runner
 from rrcore import simulate
 from tests.monitor.vitals.builders import ago
 

@@ -5,11 +5,12 @@ from datetime import UTC, datetime
 import pytest
 
 from monitor.alerts import answers
-from monitor.care import schedules, tasks
+from monitor.care import schedules
 from monitor.care.models import Schedule
 from monitor.notifications import dispatch
+from monitor.operations import tasks
 from monitor.patients import stays
-from monitor.uploads import heartbeat
+from monitor.work import heartbeat, runner
 from tests.monitor.alerts.bedside import run_timer
 from tests.monitor.alerts.servers import webhook
 
@@ -107,6 +108,7 @@ def test_bad_settings_are_refused(as_nurse, given, problem):
 def remind(bedside, **later):
     bedside.wait(**later)
     tasks.tick()
+    runner.drain()
     dispatch.drain()
 
 

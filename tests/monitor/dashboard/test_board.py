@@ -3,7 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from monitor.patients.models import AuditEvent
-from monitor.uploads import heartbeat
+from monitor.work import heartbeat
 from tests.monitor.dashboard.scene import DAY, HOUR, NOW, WELL, admit, alert, observe, record_minutes
 
 

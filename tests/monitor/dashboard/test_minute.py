@@ -8,7 +8,8 @@ from plotly import graph_objects
 
 from monitor.dashboard.minute import drawings
 from monitor.dashboard.trend.window import stamp
-from monitor.uploads import intake, runner
+from monitor.uploads import intake
+from monitor.work import runner
 from rrcore import methods, simulate
 from rrcore.auto.explanation import explain
 from tests.monitor.dashboard.scene import HOUR, MINUTE, NOW, record_minutes

@@ -8,16 +8,15 @@ from django.contrib.auth import authenticate
 from django.core.management import call_command
 from django.utils import timezone
 
-from monitor.alerts import tasks
 from monitor.demo import recordings, ward
 from monitor.demo.stories import STORIES
 from monitor.demo.streams import Bands
 from monitor.live.status import statuses
-from monitor.live.streams import runner as streams
+from monitor.operations import tasks
 from monitor.patients.models import Patient, User
-from monitor.uploads import runner
 from monitor.uploads.models import WatchSession
 from monitor.vitals.loading import assessment_at
+from monitor.work import runner
 from tests.monitor.uploads.exports import START
 
 
@@ -55,6 +54,7 @@ def test_the_stories_come_through_the_real_pipeline(demo):
     demo(timedelta(minutes=15))
     runner.drain()
     tasks.tick()
+    runner.drain()
     kinds = {n: set(demo_patient(n).alerts.values_list("kind", flat=True)) for n in ("01", "02", "03", "06")}
     assert kinds["01"] == set() and kinds["06"] == {"stale"}
     assert demo_patient("09").alerts.filter(kind="check_in").exists()
@@ -119,7 +119,7 @@ def stream(db, clock):
         for _ in range(0, minutes, 2):
             clock.shift(timedelta(minutes=2))
             bands.send(timezone.now())
-            streams.drain()
+            runner.drain()
         return statuses(Patient.objects.all(), timezone.now())
 
     return run

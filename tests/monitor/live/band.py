@@ -5,8 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from monitor.live.streams import batches, runner
+from monitor.live.streams import batches, jobs
 from monitor.live.streams.batches import Samples
+from monitor.work import runner
 from rrcore import simulate
 
 
@@ -40,4 +41,6 @@ def stream(device, clock, signals, start, seconds=30):
 
 def wait(clock, **span):
     clock.shift(timedelta(**span))
+    runner.sweep()
+    jobs.queue_due()
     runner.drain()

@@ -15,9 +15,9 @@ from django.urls import reverse
 from monitor.live.models import Batch, Device
 from monitor.live.streams import playback
 from monitor.uploads import intake, retention, storage
-from monitor.uploads import runner as uploads
 from monitor.uploads.errors import StorageUnavailable
 from monitor.uploads.models import Reading
+from monitor.work import runner
 from rrcore import simulate
 from tests.monitor.live.band import cut, send, wait, wearer
 from tests.monitor.live.conftest import NOW
@@ -68,7 +68,7 @@ def test_the_export_holds_tables_that_can_be_uploaded_again(streamed, patient, o
         tables = [ContentFile(got.read(f"{folder}/{name}"), name) for name in ("ppg.csv", "acc.csv")]
         assert "Armband" in got.read("devices.csv").decode()
     intake.accept(other_patient, tables, None)
-    uploads.drain()
+    runner.drain()
     assert rates(other_patient) == pytest.approx(rates(patient)[2:], abs=0.5)
     assert other_patient.readings.earliest("time").time == START + 2 * MINUTE
 
@@ -113,7 +113,7 @@ def test_packed_hours_are_reprocessed_and_keep_their_gaps(device, patient, clock
     assert "still being processed: 2" in said.getvalue()
     wait(clock, hours=2)
     call_command("reprocess", "--method", "fdp", stdout=said)
-    uploads.drain()
+    runner.drain()
     assert (list(patient.readings.values_list("method", flat=True)), len(files())) == (["fdp"] * 3, 2)
 
 
@@ -146,7 +146,7 @@ def test_a_file_of_the_same_minutes_adds_none_twice(device, patient, tmp_path, f
     export = simulate.write_e4(wearer(4), tmp_path / "export.zip", START + timedelta(seconds=20))
     send(device, [] if file_first else CUTS)
     intake.accept(patient, [ContentFile(export.read_bytes(), "export.zip")], None)
-    uploads.drain()
+    runner.drain()
     send(device, CUTS if file_first else [])
     times = list(Reading.objects.order_by("time").values_list("time", flat=True))
     assert (len(times), min(np.diff(times))) == (4, MINUTE)

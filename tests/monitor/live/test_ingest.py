@@ -64,11 +64,11 @@ def test_acceleration_is_stored_row_by_row_with_its_missing_samples(sender):
 
 
 def test_a_batch_fetches_no_column_of_its_device_late(sender, clock, django_assert_num_queries):
-    post(sender)
+    post(sender, GOOD | {"start": NOW.isoformat()})
     clock.shift(10)
     # The key, the lock, the batch and the device, and the two ends of the transaction.
     with django_assert_num_queries(6):
-        post(sender, GOOD | {"start": NOW.isoformat(), "battery": 80})
+        post(sender, GOOD | {"start": (NOW + timedelta(seconds=10)).isoformat(), "battery": 80})
 
 
 @pytest.mark.parametrize(

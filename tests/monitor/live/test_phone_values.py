@@ -5,9 +5,10 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from monitor.uploads import runner, withdrawal
+from monitor.uploads import withdrawal
 from monitor.vitals import observations
 from monitor.vitals.loading import assessment_at
+from monitor.work import runner
 
 NOW = datetime(2025, 3, 10, 9, tzinfo=UTC)
 

@@ -9,15 +9,14 @@ import rrcore
 from monitor.accounts import tokens
 from monitor.live import devices
 from monitor.live.models import Device
-from monitor.live.streams import batches, queue, reading, runner
+from monitor.live.streams import batches, reading
 from monitor.live.streams.batches import Samples
-from monitor.uploads import jobs
 from monitor.uploads.signals import readings_changed
 from monitor.vitals import observations
+from monitor.work import queue, runner
 from rrcore.signals import Signals
 from tests.monitor.live.band import cut, send, stream, wait, wearer
 from tests.monitor.live.conftest import NOW
-from tests.stack.servers import wait_for
 
 MINUTE = timedelta(minutes=1)
 # Its 12 minutes cross the hour.
@@ -123,26 +122,30 @@ def test_a_minute_that_another_device_takes_over_names_its_session(device, patie
     assert found == [(spare.pk, 24)] * 4
 
 
-def test_what_a_dead_worker_took_is_read_by_another_and_its_late_result_is_dropped(device, patient, clock):
-    batches.store(device, *cut(wearer(4), NOW - 4 * MINUTE, 240)[0])
-    taken = reading.claim(NOW)
-    assert not runner.run_next()
-    wait(clock, seconds=31)
-    assert patient.readings.count() == 4
-    with pytest.raises(jobs.ClaimLost):
-        reading.read(taken, NOW)
-
-
-def test_a_slow_method_keeps_its_claim(transactional_db, device, clock, monkeypatch):
-    monkeypatch.setattr("monitor.uploads.runner.RENEW_EVERY_S", 0.01)
-    batches.store(device, *cut(wearer(2), NOW - 2 * MINUTE, 120)[0])
-    taken = reading.claim(NOW)
-    with queue.kept(taken):
-        clock.shift(60)
-        wait_for(lambda: taken.held_until > NOW + MINUTE, "a renewal")
+def test_what_a_dead_worker_took_is_read_by_another_and_its_late_result_is_dropped(
+    device, patient, clock, monkeypatch
+):
+    def given_up_for_dead(*args):
+        monkeypatch.undo()
         assert not runner.run_next()
-    reading.read(taken, NOW)
-    assert device.patient.readings.count() == 2
+        wait(clock, seconds=31)
+        assert patient.readings.count() == 4
+        return reading._estimate(*args)
+
+    batches.store(device, *cut(wearer(4), NOW - 4 * MINUTE, 240)[0])
+    monkeypatch.setattr(reading, "_estimate", given_up_for_dead)
+    with pytest.raises(queue.ClaimLost):
+        reading.run(queue.claim())
+
+
+def test_a_new_minute_goes_before_any_backlog(device, patient, other_patient, clock, monkeypatch):
+    monkeypatch.setattr(reading, "CHUNK_MINUTES", 4)
+    batches.store(device, *cut(wearer(12, 14, 24), START, 720)[0])
+    runner.run_next()
+    clock.shift(5)
+    batches.store(devices.add(other_patient, "Band", None)[0], *cut(wearer(2), NOW - 2 * MINUTE, 120)[0])
+    runner.run_next()
+    assert (patient.readings.count(), other_patient.readings.count()) == (4, 2)
 
 
 def test_readings_stand_when_announcing_fails_and_are_announced_again(device, patient, clock, caplog):

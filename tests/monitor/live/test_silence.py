@@ -5,12 +5,13 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from monitor.alerts import answers, tasks
+from monitor.alerts import answers
 from monitor.alerts.models import Threshold
 from monitor.live import breaks, devices
 from monitor.live.status import statuses
 from monitor.live.streams import batches
-from monitor.uploads import heartbeat
+from monitor.operations import tasks
+from monitor.work import heartbeat, runner
 from rrcore.signals import Signals
 from tests.monitor.alerts.bedside import run_timer
 from tests.monitor.live.band import cut, send, stream, wait, wearer
@@ -136,4 +137,5 @@ def test_the_timer_knows_of_an_outage_though_it_is_the_first_to_run(device, pati
     heartbeat.touch()
     clock.shift(40 * MINUTE)
     tasks.tick()
+    runner.drain()
     assert not patient.alerts.filter(kind="silent").exists()

@@ -6,8 +6,8 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
-from monitor.uploads import heartbeat
 from monitor.uploads.models import WatchSession
+from monitor.work import heartbeat
 from tests.monitor.dashboard import scene
 
 

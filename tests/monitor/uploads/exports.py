@@ -9,7 +9,8 @@ from pathlib import Path
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from monitor.uploads import intake, runner
+from monitor.uploads import intake
+from monitor.work import runner
 from rrcore import simulate
 
 START = datetime(2024, 5, 6, 9, 30, 45, tzinfo=UTC)

@@ -3,18 +3,17 @@
 import os
 import re
 import threading
-from datetime import timedelta
 
 import pytest
 import requests
 from django.core.management import CommandError, call_command
-from django.utils import timezone
 
 from monitor.patients.models import Patient
 from monitor.settings import services
-from monitor.uploads import bucket, jobs, playback, retention, runner, storage, withdrawal
+from monitor.uploads import bucket, playback, retention, storage, withdrawal
 from monitor.uploads.errors import SignalsUnavailable, StorageUnavailable
-from monitor.uploads.models import Job
+from monitor.work import runner
+from monitor.work.models import Job
 from tests.monitor.uploads.exports import START, apple, e4, processed, queued
 from tests.stack.buckets import S3, refusal
 
@@ -99,10 +98,10 @@ def test_an_upload_outlasts_an_outage_of_any_length(patient, s3, use_bucket, mon
     use_bucket()
     session = queued(patient, e4(1))
     s3.gate = lambda request: refusal(503, "SlowDown")
-    for _ in range(2 * jobs.MAX_ATTEMPTS):
+    for _ in range(2 * runner.MAX_ATTEMPTS):
         assert (runner.run_next(), runner.run_next()) == (True, False)
         runner.sweep()
-        Job.objects.update(held_until=None)
+        Job.objects.update(paused_until=None)
     s3.gate = lambda request: None
     runner.drain()
     session.refresh_from_db()
@@ -123,7 +122,7 @@ def test_a_withdrawal_in_an_outage_removes_readings_now_and_files_later(
     withdrawal.withdraw(session, nurse, "Wrong patient")
     assert not patient.readings.exists()
     s3.gate = lambda request: None
-    Job.objects.update(held_until=timezone.now() - timedelta(seconds=1))
+    Job.objects.update(paused_until=None)
     runner.drain()
     assert (keys(), Job.objects.count()) == ([], 0)
 

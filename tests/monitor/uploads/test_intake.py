@@ -13,7 +13,8 @@ from kombu.exceptions import OperationalError
 from monitor.patients.models import AuditEvent
 from monitor.uploads import intake, storage
 from monitor.uploads.errors import UploadRefused
-from monitor.uploads.models import Chunk, Job, WatchSession
+from monitor.uploads.models import Chunk, WatchSession
+from monitor.work.models import Job
 from tests.monitor.uploads.exports import START, apple, e4, processed, queued, unzipped
 
 

@@ -5,7 +5,7 @@ import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from monitor.uploads import runner
+from monitor.work import runner
 from tests.monitor.uploads.exports import START, apple, at, clock, e4, processed, queued, record_of, table
 
 LONDON = ZoneInfo("Europe/London")

@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 from django.core.management import CommandError, call_command
 
-from monitor.uploads import retention, runner, storage
+from monitor.uploads import retention, storage
+from monitor.work import runner
 from rrcore import RefusedFile, methods, readers
 from tests.monitor.uploads.exports import START, apple, e4, processed, record_of
 

@@ -10,8 +10,9 @@ from django.core.management import CommandError, call_command
 from monitor.alerts.models import Checkpoint, Review
 from monitor.patients import audit
 from monitor.patients.models import AuditEvent, Patient, Stay, User
-from monitor.uploads import jobs, retention, runner, storage
+from monitor.uploads import retention, storage
 from monitor.vitals import observations
+from monitor.work import queue, runner
 from tests.monitor.uploads.exports import at, e4, processed, queued, record_of
 
 
@@ -90,7 +91,7 @@ def test_erasure_during_reading_leaves_no_file(patient, short_chunks, stored_fil
 
     queued(patient, e4(4))
     monkeypatch.setattr(storage, "save_signals", erase_first)
-    runner.run(jobs.claim())
+    runner.run(queue.claim())
     assert stored_files() == []
 
 

@@ -5,8 +5,9 @@ from django.core.files.storage import FileSystemStorage
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
-from monitor.uploads import jobs, merging, reprocessing, results, retention, runner, steps, withdrawal
-from monitor.uploads.models import Job
+from monitor.uploads import merging, reprocessing, results, retention, steps, withdrawal
+from monitor.work import queue, runner
+from monitor.work.models import Job
 from tests.monitor.uploads.exports import apple, at, e4, processed, queued, record_of, table
 
 RATES = [(at(10 * n), 14 + n % 5) for n in range(20)]
@@ -16,7 +17,7 @@ RATES = [(at(10 * n), 14 + n % 5) for n in range(20)]
 def thin_slices(monkeypatch, short_chunks):
     monkeypatch.setattr(merging, "SLICE", 4)
     monkeypatch.setattr(steps, "CHUNKS_AT_ONCE", 6)
-    monkeypatch.setattr(jobs, "SQLITE_RETRY_S", 0)
+    monkeypatch.setattr(queue, "SQLITE_RETRY_S", 0)
     for module in (merging, results):
         monkeypatch.setattr(module, "RATES_PER_CHUNK", 2)
 
@@ -69,9 +70,9 @@ def test_a_merge_whose_workers_keep_dying_is_completed_all_the_same(patient, thi
     session = queued(patient, apple(RATES))
     runner.run_next()
     runner.run_next()
-    for _ in range(jobs.MAX_ATTEMPTS):
-        jobs.claim()
-        time_machine.shift(2 * jobs.LEASE)
+    for _ in range(runner.MAX_ATTEMPTS):
+        queue.claim()
+        time_machine.shift(2 * queue.LEASE)
         runner.sweep()
     time_machine.shift(runner.LONG_PAUSE)
     runner.drain()

@@ -5,10 +5,12 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 import rrcore
-from monitor.uploads import jobs, playback, runner, storage
+from monitor.uploads import playback, storage
 from monitor.uploads.errors import SignalsUnavailable
-from monitor.uploads.models import Job, WatchSession
+from monitor.uploads.models import WatchSession
 from monitor.uploads.results import Row
+from monitor.work import queue, runner
+from monitor.work.models import Job
 from rrcore import methods
 from rrcore.chunks import Chunk
 from rrcore.pipeline import estimate_chunk
@@ -41,7 +43,7 @@ def test_chunks_done_in_any_order_match_one_pass(patient, short_chunks, tmp_path
     (tmp_path / "export.zip").write_bytes(e4(7).read())
     queued(patient, e4(7))
     runner.run_next()
-    claimed = list(iter(jobs.claim, None))
+    claimed = list(iter(queue.claim, None))
     assert [job.kind for job in claimed] == ["estimate"] * 4
     for job in reversed(claimed):
         runner.run(job)

@@ -6,8 +6,9 @@ from django.test import Client
 from django.urls import reverse
 
 from monitor.patients.models import User
-from monitor.uploads import heartbeat, runner
+from monitor.uploads import jobs
 from monitor.uploads.models import WatchSession
+from monitor.work import heartbeat, runner
 from tests.monitor.uploads.exports import START, clock, e4, processed, queued, table, unzipped
 
 JSON = {"Accept": "application/json"}
@@ -114,7 +115,7 @@ def test_day_and_month_are_asked_with_a_preview(as_patient, patient):
 def test_an_impossible_start_is_asked_again(as_patient, patient, start):
     session = processed(patient, table(header="ppg"), fs=25)
     assert "errorlist" in as_patient.post(url("answer", session.pk), {"start": start}).text
-    assert not session.jobs.exists()
+    assert not jobs.of(session).exists()
 
 
 def test_a_start_in_the_repeated_hour_is_the_first(as_patient, patient):

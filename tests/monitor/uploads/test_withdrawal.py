@@ -1,7 +1,8 @@
 from datetime import timedelta
 
-from monitor.uploads import jobs, merging, runner, withdrawal
-from monitor.uploads.models import Job
+from monitor.uploads import merging, withdrawal
+from monitor.work import queue, runner
+from monitor.work.models import Job
 from tests.monitor.uploads.exports import at, e4, processed, queued, record_of
 
 
@@ -36,7 +37,7 @@ def test_displaced_minutes_come_back(patient, nurse):
 def test_a_worker_that_is_still_reading_leaves_nothing(patient, nurse, short_chunks, stored_files):
     session = queued(patient, e4(4))
     runner.run_next()
-    running = jobs.claim()
+    running = queue.claim()
     withdrawal.withdraw(session, nurse, "Wrong patient")
     runner.run(running)
     runner.drain()
@@ -56,7 +57,7 @@ def test_readings_go_in_the_end_even_if_every_early_try_fails(patient, nurse, mo
     with monkeypatch.context() as broken:
         broken.setattr(merging, "apply", lambda *_: 1 / 0)
         withdrawal.withdraw(session, nurse, "Wrong patient")
-        for _ in range(jobs.MAX_ATTEMPTS):
+        for _ in range(runner.MAX_ATTEMPTS):
             time_machine.shift(timedelta(minutes=1))
             runner.drain()
     assert patient.readings.count() == 3

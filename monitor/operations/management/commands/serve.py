@@ -17,7 +17,7 @@ from monitor.operations.backup.databases import holds_people
 from monitor.operations.supervisor import Child, Supervisor
 from monitor.patients.models import Patient, Role, User
 from monitor.settings import site
-from monitor.uploads.heartbeat import worker_alive
+from monitor.work.heartbeat import worker_alive
 
 LONGEST_WAIT_FOR_WORKER_S = 30
 

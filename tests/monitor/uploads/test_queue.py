@@ -10,9 +10,11 @@ from celery import current_app
 from django.db import OperationalError, connection
 from django.utils import timezone
 
-from monitor.uploads import heartbeat, intake, jobs, outages, runner, steps, tasks
-from monitor.uploads.models import Job
-from tests.monitor.uploads.exports import at, e4, queued, record_of
+from monitor.operations.tasks import tick
+from monitor.uploads import failures, intake, jobs, steps
+from monitor.work import heartbeat, outages, queue, runner, tasks
+from monitor.work.models import Job
+from tests.monitor.uploads.exports import apple, at, e4, queued, record_of
 
 
 @pytest.fixture
@@ -24,7 +26,7 @@ def clock():
 @pytest.fixture
 def woken(monkeypatch):
     counts = []
-    monkeypatch.setattr(jobs, "wake", lambda workers=1: counts.append(workers))
+    monkeypatch.setattr(queue, "wake", lambda workers=1: counts.append(workers))
     return counts
 
 
@@ -34,27 +36,27 @@ def status_of(session):
 
 
 def outlive_lease(clock):
-    clock.shift(jobs.LEASE + timedelta(seconds=1))
+    clock.shift(queue.LEASE + timedelta(seconds=1))
     runner.sweep()
 
 
 def keep_trying(clock):
-    for _ in range(jobs.MAX_ATTEMPTS):
+    for _ in range(runner.MAX_ATTEMPTS):
         runner.drain()
         clock.shift(timedelta(minutes=1))
 
 
 def test_a_job_is_claimed_once(patient, clock):
     queued(patient, e4())
-    assert jobs.claim().attempts == 1
-    clock.shift(jobs.LEASE - timedelta(seconds=1))
+    assert queue.claim().attempts == 1
+    clock.shift(queue.LEASE - timedelta(seconds=1))
     runner.sweep()
-    assert jobs.claim() is None
+    assert queue.claim() is None
 
 
 def test_a_dead_workers_job_is_taken_over(patient, clock):
     session = queued(patient, e4(3))
-    jobs.claim()
+    queue.claim()
     outlive_lease(clock)
     runner.drain()
     assert (status_of(session), patient.readings.count()) == (("done", ""), 3)
@@ -62,9 +64,9 @@ def test_a_dead_workers_job_is_taken_over(patient, clock):
 
 def test_a_worker_given_up_for_dead_changes_nothing(patient, clock, short_chunks, stored_files):
     session = queued(patient, e4(4))
-    slow = jobs.claim()
+    slow = queue.claim()
     outlive_lease(clock)
-    successor = jobs.claim()
+    successor = queue.claim()
     runner.run(slow)
     assert not session.chunks.exists()
     runner.run(successor)
@@ -75,15 +77,15 @@ def test_a_worker_given_up_for_dead_changes_nothing(patient, clock, short_chunks
 def test_a_file_that_keeps_killing_workers_is_given_up(patient, clock):
     session = queued(patient, e4())
     for _ in range(3):
-        assert jobs.claim()
+        assert queue.claim()
         outlive_lease(clock)
     runner.drain()
-    assert (status_of(session), Job.objects.count()) == (("failed", runner.GAVE_UP), 0)
+    assert (status_of(session), Job.objects.count()) == (("failed", failures.GAVE_UP), 0)
 
 
 @pytest.mark.parametrize(
     ("error", "sentence"),
-    [(KeyError("secret"), runner.GAVE_UP), (OSError(errno.ENOSPC, "full"), runner.NO_SPACE)],
+    [(KeyError("secret"), failures.GAVE_UP), (OSError(errno.ENOSPC, "full"), failures.NO_SPACE)],
 )
 def test_a_lasting_fault_ends_in_a_plain_sentence(patient, clock, monkeypatch, error, sentence):
     def fail(*_):
@@ -117,8 +119,8 @@ def test_a_database_that_is_away_uses_up_no_attempt(transactional_db, patient, c
     monkeypatch.setattr(runner, "RECONNECT_EVERY_S", 0)
     session = queued(patient, e4(1))
     with connection.execute_wrapper(away):
-        for _ in range(jobs.MAX_ATTEMPTS):
-            job = jobs.claim()
+        for _ in range(runner.MAX_ATTEMPTS):
+            job = queue.claim()
             refusals += [OperationalError("connection refused")] * 3
             runner.run(job)
             clock.shift(runner.OUTAGE_PAUSE)
@@ -145,17 +147,17 @@ def test_a_lock_is_an_outage_and_a_wrong_query_is_not(db, tmp_path):
 
 def test_after_a_time_when_nobody_could_write_a_worker_may_renew_its_lease(patient, clock):
     queued(patient, e4())
-    tasks.sweep()
-    job = jobs.claim()
-    clock.shift(10 * jobs.LEASE)
-    tasks.sweep()
-    assert Job.objects.get().state == "running"
+    tick()
+    job = queue.claim(kind=jobs.READ)
+    clock.shift(10 * queue.LEASE)
+    tick()
+    assert Job.objects.get(kind=jobs.READ).held_until
     clock.shift(heartbeat.GRACE + timedelta(seconds=1))
-    tasks.sweep()
-    assert not jobs.renew(job)
+    tick()
+    assert not queue.renew(job)
 
 
-@pytest.mark.parametrize("failures", [1, jobs.MAX_ATTEMPTS])
+@pytest.mark.parametrize("failures", [1, runner.MAX_ATTEMPTS])
 def test_an_announcement_is_repeated_until_it_is_heard(patient, clock, listen, failures):
     spans = []
 
@@ -177,15 +179,15 @@ def test_a_running_job_keeps_its_lease(transactional_db, patient, clock, monkeyp
     renewed, claimable_meanwhile = Event(), []
 
     def long_step(job):
-        clock.shift(jobs.LEASE * 2)
+        clock.shift(queue.LEASE * 2)
         for _ in range(2):  # The first renewal may have begun before the clock moved.
             renewed.clear()
             assert renewed.wait(60)
-        claimable_meanwhile.append(jobs.expired(timezone.now()).count())
+        claimable_meanwhile.append(queue.expired(timezone.now()).count())
 
     monkeypatch.setattr(runner, "RENEW_EVERY_S", 0.01)
     monkeypatch.setattr(heartbeat, "touch", renewed.set)
-    monkeypatch.setitem(runner.STEPS, Job.Kind.READ, long_step)
+    monkeypatch.setitem(runner.KINDS, jobs.READ, runner.Kind(long_step))
     queued(patient, e4())
     runner.run_next()
     assert claimable_meanwhile == [0]
@@ -210,34 +212,42 @@ def test_large_uploads_are_read_one_at_a_time_and_small_ones_meanwhile(patient, 
 
     def read_while_others_work(job):
         runner.drain()
-        order.append(job.session)
+        order.append(job.subject)
 
-    monkeypatch.setitem(runner.STEPS, Job.Kind.READ, read_while_others_work)
+    monkeypatch.setitem(runner.KINDS, jobs.READ, runner.Kind(read_while_others_work))
     runner.drain()
-    assert order == [small, large, also_large]
+    assert order == [small.pk, large.pk, also_large.pk]
 
 
 def test_background_work_waits_for_everybody_else(patient, clock):
     intake.accept(patient, [e4(2)], None, background=True)
     clock.shift(timedelta(hours=1))
     own = queued(patient, e4(3))
-    assert jobs.claim().session == own
+    assert queue.claim().subject == own.pk
 
 
 def test_one_patients_uploads_finish_one_at_a_time(patient):
     for export in (e4(2), e4(3)):
-        runner.run_next(session=queued(patient, export).pk)
-    assert (jobs.claim().kind, jobs.claim()) == ("finish", None)
+        runner.run_next(subject=queued(patient, export).pk)
+    assert (queue.claim().kind, queue.claim()) == ("finish", None)
 
 
-def test_the_sweeper_replaces_lost_messages_but_not_while_work_moves(patient, other_patient, clock, woken):
+def test_a_crowd_of_one_patients_files_does_not_hold_up_anothers(patient, other_patient, clock):
+    for day in range(5):
+        queued(patient, apple([(at(day), 14)]))
+    clock.shift(timedelta(seconds=5))
+    queued(other_patient, apple([(at(0), 30)]))
+    assert [queue.claim().patient for _ in range(3)] == [patient, other_patient, patient]
+
+
+def test_the_sweeper_replaces_lost_messages(patient, other_patient, clock, woken):
     queued(patient, e4())
     queued(other_patient, e4())
     woken.clear()
     runner.sweep()
-    jobs.claim()
+    queue.claim()
     runner.sweep()
-    assert woken == [2]
+    assert woken == [2, 1]
 
 
 def test_a_task_hands_on_after_its_slice(patient, woken, monkeypatch):
@@ -248,15 +258,13 @@ def test_a_task_hands_on_after_its_slice(patient, woken, monkeypatch):
     assert (status_of(session)[0], woken[-1]) == ("processing", 1)
 
 
-def test_recordings_do_not_share_a_queue_with_the_timers():
-    queues = [
-        current_app.amqp.router.route({}, task.name)["queue"].name for task in (tasks.work, tasks.sweep)
-    ]
-    assert queues == ["recordings", "celery"]
+def test_work_does_not_share_a_queue_with_the_timers():
+    queues = [current_app.amqp.router.route({}, task.name)["queue"].name for task in (tasks.work, tick)]
+    assert queues == ["work", "celery"]
 
 
 def test_a_worker_counts_as_alive_for_a_minute_after_a_sweep(db, clock):
     now = timezone.now()
     assert not heartbeat.worker_alive(now)
-    tasks.sweep()
+    tick()
     assert [heartbeat.worker_alive(now + timedelta(seconds=later)) for later in (60, 61)] == [True, False]

@@ -4,11 +4,11 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
-from monitor.uploads import jobs
-from monitor.uploads.models import Heartbeat
+from monitor.work import queue
+from monitor.work.models import Heartbeat
 
 SILENCE = timedelta(seconds=60)
-# A sweep or a running job gives a sign every 5 s, so a gap this long may mean that nobody could write.
+# A tick or a running job gives a sign every 5 s, so a gap this long may mean that nobody could write.
 MISSED = timedelta(seconds=20)
 GRACE = timedelta(seconds=10)
 
@@ -18,7 +18,7 @@ def touch() -> None:
     now = timezone.now()
     last = Heartbeat.objects.get_or_create(pk=1, defaults={"seen_at": now})[0].seen_at
     if now - last > MISSED:
-        jobs.extend_leases(now + GRACE)
+        queue.expired(now + GRACE).update(held_until=now + GRACE)
     outage = {"outage_from": last, "outage_until": now} if now - last > SILENCE else {}
     Heartbeat.objects.update(seen_at=timezone.now(), **outage)
 

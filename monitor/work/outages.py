@@ -1,21 +1,23 @@
-"""Tells a failure of the servers, which passes, from a fault in an upload, which does not."""
+"""Tells a failure of the servers, which passes, from a fault in the work, which does not."""
 
 import errno
 
 from django import db
-
-from monitor.uploads.errors import StorageUnavailable
 
 _SQLITE_CODES = ("SQLITE_BUSY", "SQLITE_LOCKED", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_READONLY")
 # Connection, standby, deadlock, resources, lock timeout, shutdown and system error: PostgreSQL's appendix A.
 _SQLSTATES = ("08", "25006", "40", "53", "55P03", "57", "58")
 
 
+class Outage(Exception):
+    """Something that the work needs is down, which says nothing of the work."""
+
+
 def is_outage(error: BaseException) -> bool:
     if out_of_space(error):
         return False  # The upload may be what does not fit.
     if not isinstance(error, db.Error):
-        return isinstance(error, StorageUnavailable)
+        return isinstance(error, Outage)
     if code := getattr(error.__cause__, "sqlite_errorname", None):
         return code.startswith(_SQLITE_CODES)
     if state := getattr(error.__cause__, "sqlstate", None):
