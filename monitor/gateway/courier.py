@@ -4,8 +4,9 @@ import logging
 import threading
 from typing import Any
 
+from monitor.gateway.clock import shifted
 from monitor.gateway.server import Refused, Server, Unavailable
-from monitor.gateway.spool import Spool, Waiting
+from monitor.gateway.spool import Waiting
 from rrcore.live import rate_file
 
 logger = logging.getLogger(__name__)
@@ -16,8 +17,8 @@ BATCH_S, AFTER_TENS_S = 10, 2
 
 
 class Courier:
-    def __init__(self, server: Server, spool: Spool) -> None:
-        self.server, self.spool = server, spool
+    def __init__(self, server: Server) -> None:
+        self.server, self.spool, self.clock = server, server.clock.spool, server.clock
         self._failure: Exception | None = None
         self._trouble: str | None = None
         self._wake, self._is_closing = threading.Event(), False
@@ -25,7 +26,8 @@ class Courier:
         self._thread.start()
 
     def add(self, route: str, body: dict[str, Any]) -> None:
-        self.spool.add(route, body)
+        """The times in `body` are by `clock.now`."""
+        self.spool.add(self.clock.boot, route, body)
         self._wake.set()
 
     def check(self) -> None:
@@ -33,7 +35,7 @@ class Courier:
         if self._failure:
             raise self._failure
 
-    def close(self, patience_s: float) -> None:
+    def close(self, patience_s: float | None) -> None:
         """Tries once more. What is left stays in the spool."""
         self._is_closing = True
         self._wake.set()
@@ -52,15 +54,23 @@ class Courier:
             self._failure = error
 
     def _deliver(self) -> None:
-        while waiting := self.spool.oldest():
-            try:
-                self.server.post(waiting.route, **_content(waiting))
-                self._report("")
-            except Refused as refusal:
-                self._report(f"The site refused a batch: {refusal}")
-            except Unavailable as trouble:
-                self._report(f"{trouble} Batches are kept, and sent when it is back.")
-                return
+        try:
+            # Nothing from this boot can be dated until the site has told the time.
+            if self.clock.error is None:
+                self.server.check()
+            while waiting := self.spool.oldest():
+                self._send(waiting)
+        except (Unavailable, Refused) as trouble:
+            self._report(f"{trouble} Batches are kept, and sent when it is back.")
+
+    def _send(self, waiting: Waiting) -> None:
+        try:
+            self.server.post(waiting.route, **_content(waiting))
+        except Refused as refusal:
+            self._report(f"The site refused a batch, which stays in the spool: {refusal}")
+            self.spool.hold(waiting)
+        else:
+            self._report("")
             self.spool.remove(waiting)
 
     def _report(self, trouble: str) -> None:
@@ -70,6 +80,7 @@ class Courier:
 
 
 def _content(waiting: Waiting) -> dict[str, Any]:
+    body = shifted(waiting.route, waiting.body, waiting.error)
     if waiting.route == "files":
-        return {"files": {"files": (rate_file.NAME, waiting.body["table"])}}
-    return {"json": waiting.body}
+        return {"files": {"files": (rate_file.NAME, body["table"])}}
+    return {"json": body}

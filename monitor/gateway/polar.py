@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import sqlite3
+import sys
 import uuid
 from contextlib import suppress
 from typing import Any
@@ -32,13 +33,15 @@ class BandTrouble(Exception):
 
 
 async def relay(courier: Courier, wanted: str) -> None:
-    """Runs until it is cancelled. `wanted` is the band's ID or address, or empty for the only one near."""
+    """Runs until it is cancelled. `wanted` is the band's ID or address, or empty if none was given."""
     reported = ""
     while True:
         courier.check()
         link = Link(courier)
         try:
-            await link.stream(await _find(courier, wanted))
+            # Once a band has been chosen, the one in the next bed must never stand in for it.
+            wanted = wanted or courier.spool.noted("band") or await _ask_which()
+            await link.stream(await _find(wanted.upper()))
         except (GiveUp, sqlite3.Error):
             raise
         except Exception as error:  # Each system's Bluetooth has errors of its own.
@@ -49,20 +52,38 @@ async def relay(courier: Courier, wanted: str) -> None:
         await asyncio.sleep(RETRY_S)
 
 
-async def _find(courier: Courier, wanted: str) -> BLEDevice:
-    # Once a band has been chosen, the one in the next bed must never stand in for it.
-    if wanted := (wanted or courier.spool.noted("band") or "").upper():
-        return await _named(wanted)
-    near = [device for device in await BleakScanner.discover(SCAN_S) if _printed_id(device)]
+async def _ask_which() -> str:
+    """Even the only band near may be the next bed's, and only a person can tell."""
+    near = sorted(filter(None, map(_printed_id, await BleakScanner.discover(SCAN_S))))
+    found = f"Bands near: {', '.join(near) or 'none'}. A band that is near may be another patient's."
+    no_id = GiveUp(f"{found} Read the ID that is printed on this patient's band, and give it as --polar ID.")
+    if not (sys.stdin and sys.stdin.isatty()):
+        raise no_id
     if not near:
         raise BandTrouble("No Polar band is near and switched on.")
-    if len(near) > 1:
-        choices = " or ".join(sorted(f"--polar {_printed_id(device)}" for device in near))
-        raise GiveUp(f"Several bands are near. Give the ID that is printed on the patient's: {choices}.")
-    return near[0]
+    print(
+        f"{found}\nType the ID that is printed on this patient's band: ", end="", file=sys.stderr, flush=True
+    )
+    if not (typed := (await _typed_line()).strip().upper()):
+        raise no_id
+    if typed in near:
+        return typed
+    print(f"No band with the ID {typed} is near and switched on. Looking again.", file=sys.stderr)
+    return await _ask_which()
 
 
-async def _named(wanted: str) -> BLEDevice:
+async def _typed_line() -> str:
+    """Unlike `input`, this lets the gateway be stopped while it waits."""
+    loop, is_typed = asyncio.get_running_loop(), asyncio.Event()
+    loop.add_reader(sys.stdin, is_typed.set)
+    try:
+        await is_typed.wait()
+    finally:
+        loop.remove_reader(sys.stdin)
+    return sys.stdin.readline()
+
+
+async def _find(wanted: str) -> BLEDevice:
     def is_wanted(device: BLEDevice, *_: object) -> bool:
         return wanted in (device.address.upper(), _printed_id(device))
 
@@ -113,7 +134,7 @@ class Link:
             raise BandTrouble("This device offers no raw signal; use a Verity Sense or an OH1.")
         await client.start_notify(pmd.CONTROL_POINT, lambda _, data: self._replies.put_nowait(bytes(data)))
         await client.start_notify(
-            pmd.DATA, lambda _, data: self._arrivals.put_nowait((self.courier.server.now(), bytes(data)))
+            pmd.DATA, lambda _, data: self._arrivals.put_nowait((self.courier.clock.now(), bytes(data)))
         )
         await self._begin(client, Measurement.PPG)
         try:
@@ -150,7 +171,7 @@ class Link:
                 if clock() >= battery_due:
                     battery_due = clock() + BATTERY_S
                     await self._read_battery(client)
-                before, number = number, (arrived - AFTER_TENS_S) // BATCH_S
+                before, number = number, (self.courier.clock.on_site(arrived) - AFTER_TENS_S) // BATCH_S
                 if before not in (None, number):
                     self._end_batch()
                     self.courier.check()

@@ -14,24 +14,25 @@ from rrcore import Recording
 from rrcore.live import rate_file
 from rrcore.signals import Array, Signals
 
-# Unix time at which it is complete, route and body.
+# The time at which it is complete, route and body.
 Batch = tuple[float, str, dict[str, Any]]
 
 
 async def replay(courier: Courier, recording: Recording) -> None:
-    start = courier.server.now()
+    start = courier.clock.now()
     signals = recording.signals
-    for due, route, body in _samples(signals, start) if signals else _rates(recording, start):
-        while (wait := due - courier.server.now()) > 0:
+    # Batches end on the site's tens of seconds, so a minute is complete as soon as it can be.
+    first_s = BATCH_S - courier.clock.on_site(start) % BATCH_S
+    for due, route, body in _samples(signals, start, first_s) if signals else _rates(recording, start):
+        while (wait := due - courier.clock.now()) > 0:
             courier.check()
             await asyncio.sleep(min(wait, BATCH_S))
         courier.add(route, body)
 
 
-def _samples(signals: Signals, start: float) -> Iterator[Batch]:
-    """Batches end on the clock's tens of seconds, so a minute is complete as soon as it can be."""
+def _samples(signals: Signals, start: float, first_s: float) -> Iterator[Batch]:
     length_s = len(signals.ppg) / signals.fs
-    for until in np.arange(BATCH_S - start % BATCH_S, length_s + BATCH_S, BATCH_S).tolist():
+    for until in np.arange(first_s, length_s + BATCH_S, BATCH_S).tolist():
         first, end = (max(0, math.ceil(each * signals.fs)) for each in (until - BATCH_S, until))
         if not np.isfinite(ppg := signals.ppg[first:end]).any():
             continue

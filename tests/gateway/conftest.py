@@ -1,6 +1,7 @@
 import asyncio
 import logging
 import socket
+import time
 from datetime import UTC, datetime
 
 import pytest
@@ -16,8 +17,36 @@ __all__ = ["patient", "ward"]  # Fixtures.
 START = datetime(2026, 3, 10, 9, 30, tzinfo=UTC)
 
 
+class Computer:
+    """The gateway's own clocks. Its time of day is `ahead` of the site's by so many seconds."""
+
+    CLOCK_MONOTONIC = time.CLOCK_MONOTONIC
+
+    def __init__(self, monkeypatch):
+        self.ahead, self.boots, self.booted = 0, 1, START.timestamp() - 40
+        monkeypatch.setattr("monitor.gateway.clock.time", self)
+        monkeypatch.setattr("monitor.gateway.clock.boot_name", lambda: f"boot{self.boots}")
+
+    def time(self):
+        return time.time() + self.ahead
+
+    def clock_gettime(self, _):
+        return time.time() - self.booted
+
+    def set_clock(self, ahead):
+        self.ahead = ahead
+
+    def reboot(self):
+        self.boots, self.booted = self.boots + 1, time.time()
+
+
 @pytest.fixture
-def clock():
+def computer(monkeypatch):
+    return Computer(monkeypatch)
+
+
+@pytest.fixture
+def clock(computer):
     usual = asyncio.get_event_loop_policy()
     with time_machine.travel(START, tick=False) as traveller:
         asyncio.set_event_loop_policy(Hurried(traveller))

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from django.utils import timezone
 
+from monitor.gateway.clock import Clock
 from monitor.gateway.folder import MOST_LOOKS, Watcher
 from monitor.gateway.server import GiveUp, Server, Unavailable
 from monitor.gateway.spool import Spool
@@ -28,7 +29,8 @@ EARLIER = START - timedelta(hours=5)
 @pytest.fixture
 def watcher(live_server, key, tmp_path):
     def new(url=live_server.url, match="*"):
-        return Watcher(Server(url, key), Spool(tmp_path / ".spool", key), tmp_path, match, {})
+        spool = Spool(tmp_path / ".spool", key)
+        return Watcher(Server(url, key, Clock(spool)), spool, tmp_path, match, {})
 
     return new
 

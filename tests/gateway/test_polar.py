@@ -1,3 +1,4 @@
+import os
 from datetime import timedelta
 
 import pytest
@@ -24,6 +25,14 @@ def neighbour():
     return band
 
 
+@pytest.fixture
+def keyboard(monkeypatch):
+    keys, terminal = os.openpty()
+    with os.fdopen(keys, "w", buffering=1) as keyboard, os.fdopen(terminal) as stdin:
+        monkeypatch.setattr("sys.stdin", stdin)
+        yield keyboard
+
+
 def test_a_real_recording_gives_its_rates_through_drops_silence_and_a_wrong_clock(
     send, patient, monkeypatch, caplog, key
 ):
@@ -47,25 +56,43 @@ def test_what_the_site_could_not_take_outlives_the_gateway_and_goes_only_under_i
 ):
     Radio(monkeypatch, Band(WRIST), seconds=70)
     with pytest.raises(SystemExit, match="batches wait in"):
-        send("--polar", url=site_down)
+        send("--polar", Band.address, url=site_down)
 
     Radio(monkeypatch, seconds=1)
-    send("--polar", key=devices.add(patient, "The next key", None)[1])
+    send("--polar", Band.address, key=devices.add(patient, "The next key", None)[1])
     assert seconds_stored() == 0
     Radio(monkeypatch, seconds=1)
     send("--polar")
-    assert seconds_stored() == pytest.approx(59, abs=1.5)
+    assert seconds_stored() == pytest.approx(69, abs=1.5)
 
 
-def test_the_band_in_the_next_bed_is_never_taken(send, monkeypatch):
-    Radio(monkeypatch, Band(WRIST), neighbour(), seconds=30)
-    with pytest.raises(SystemExit, match="--polar 0A1B2C3D or --polar FFFF0000"):
+def test_with_no_id_and_nobody_to_ask_even_the_only_band_near_is_not_taken(send, monkeypatch):
+    radio = Radio(monkeypatch, neighbour(), seconds=30)
+    with pytest.raises(SystemExit, match=r"near: FFFF0000\..*--polar ID"):
         send("--polar")
-    Radio(monkeypatch, Band(WRIST), seconds=12)
-    send("--polar")
-    radio = Radio(monkeypatch, neighbour(), seconds=60)
+    assert radio.connections == 0
+
+
+def test_the_id_is_typed_once_and_the_next_beds_band_never_stands_in(send, monkeypatch, keyboard, capsys):
+    radio = Radio(monkeypatch, neighbour(), seconds=30)
+    keyboard.write("y\n")
     send("--polar")
     assert radio.connections == 0
+    assert "No band with the ID Y is near" in capsys.readouterr().err
+
+    def leave():
+        radio.bands = radio.bands[:1]
+        radio.drop()
+
+    radio = Radio(monkeypatch, neighbour(), Band(WRIST), seconds=60, events={25: leave})
+    keyboard.write("0a1b2c3d\n")
+    send("--polar")
+    assert (radio.connections, seconds_stored()) == (1, pytest.approx(25 - polar.SCAN_S - 2, abs=1.5))
+    assert capsys.readouterr().err.count("Type the ID") == 1
+
+    radio = Radio(monkeypatch, neighbour(), seconds=60)
+    send("--polar")
+    assert (radio.connections, capsys.readouterr().err.count("Type the ID")) == (0, 0)
 
 
 def test_a_band_still_linked_after_a_crash_is_taken_over(send, monkeypatch):
@@ -90,4 +117,4 @@ def test_a_key_that_has_ended_stops_the_gateway(send, patient, monkeypatch):
     for _ in ("in mid-stream", "at the start"):
         Radio(monkeypatch, Band(WRIST), seconds=50, events=events)
         with pytest.raises(SystemExit, match="does not know this key"):
-            send("--polar")
+            send("--polar", Band.address)
