@@ -5,10 +5,11 @@ from django.contrib.auth.forms import BaseUserCreationForm, UsernameField
 
 from monitor.accounts import tokens
 from monitor.accounts.auth_forms import PASSWORD_HELP
+from monitor.patients.forms.editing import EditForm
 from monitor.patients.models import Role, User
 
 
-class AccountForm(forms.ModelForm):
+class AccountForm(EditForm, forms.ModelForm):
     class Meta:
         model = User
         fields = ["username", "email"]

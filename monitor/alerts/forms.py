@@ -2,7 +2,6 @@ import re
 from typing import Any
 
 from django import forms
-from django.db import transaction
 from django.http import QueryDict
 from django.utils import timezone
 
@@ -12,6 +11,7 @@ from monitor.alerts.models import Review, Threshold
 from monitor.alerts.review import ask_for
 from monitor.alerts.rules.limits import LIMIT_NAMES, SIGN_LIMITS, combined
 from monitor.patients import audit
+from monitor.patients.forms.editing import EditForm, one_edit_at_a_time
 from monitor.patients.models import User
 from monitor.vitals.assessment import RECENT
 
@@ -32,8 +32,11 @@ def versions_shown(data: QueryDict) -> dict[int, int]:
     return {int(pair[1]): int(pair[2]) for pair in pairs if pair}
 
 
-class ThresholdForm(forms.ModelForm):
+class ThresholdForm(EditForm, forms.ModelForm):
     """The values of one level. Pass `instance=thresholds.threshold_of(...)`; an empty value is inherited."""
+
+    # Even with no row yet: somebody else may save the first one meanwhile.
+    is_edit = True
 
     class Meta:
         model = Threshold
@@ -65,7 +68,7 @@ class ThresholdForm(forms.ModelForm):
             if name in self.changed_data
         ]
         owner: dict[str, Any] = {"level": draft.level, "ward": draft.ward, "patient": draft.patient}
-        with transaction.atomic():
+        with one_edit_at_a_time():
             now = timezone.now()
             Threshold.objects.current().filter(**owner).update(until=now)
             saved = Threshold.objects.create(**owner, **draft.values, since=now, set_by=user)

@@ -6,17 +6,18 @@ from django.core.validators import validate_email
 
 from monitor.notifications import sending
 from monitor.notifications.models import TIERS, Channel
+from monitor.patients.forms.editing import EditForm
 
 LOCAL_SERVICES = {"blink1", "dbus", "gio", "glib", "gnome", "kde", "macosx", "qt", "syslog", "windows"}
 
 
-class ChannelForm(forms.ModelForm):
+class ChannelForm(EditForm, forms.ModelForm):
     target = forms.CharField(
         label="Addresses or URL",
         required=False,
         max_length=2000,
         help_text="Email addresses separated by commas, or one Apprise URL such as ntfys://host/topic.",
-        widget=forms.TextInput(attrs={"autocomplete": "off", "spellcheck": "false"}),
+        widget=forms.TextInput(attrs={"autocomplete": "off", "spellcheck": "false", "data-secret": True}),
     )
 
     tier = forms.TypedChoiceField(
@@ -53,6 +54,15 @@ class ChannelForm(forms.ModelForm):
         for address in addresses:
             validate_email(address)
         return ", ".join(addresses)
+
+    def clean(self) -> None:
+        super().clean()
+        if self.errors or self.instance.pk:
+            return
+        # Targets are encrypted, so the database cannot compare them.
+        settings = {name: value for name, value in self.cleaned_data.items() if name != "target"}
+        if any(twin.target == self.cleaned_data["target"] for twin in Channel.objects.filter(**settings)):
+            raise forms.ValidationError("This channel has been added already.")
 
 
 def checked_url(url: str) -> str:

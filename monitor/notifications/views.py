@@ -15,6 +15,7 @@ from monitor.notifications.outbox import note_outcome
 from monitor.notifications.sending import NotSent, send
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, role_required, wards_for
+from monitor.patients.forms.editing import edit_view
 from monitor.patients.models import Role
 
 RECENT_DELIVERIES = 20
@@ -41,6 +42,7 @@ def overview(request: SignedInRequest) -> HttpResponse:
 
 @admin_only
 @require_http_methods(["GET", "HEAD", "POST"])
+@edit_view
 def edit(request: SignedInRequest, pk: int | None = None) -> HttpResponse:
     channel = None if pk is None else get_object_or_404(Channel, pk=pk)
     tested_target = channel and channel.target

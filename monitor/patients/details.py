@@ -3,6 +3,7 @@ from django.db import transaction
 
 from monitor.patients import audit
 from monitor.patients.forms import changes
+from monitor.patients.forms.editing import save_changes
 from monitor.patients.forms.patients import FlagsForm
 from monitor.patients.models import Patient, User
 from monitor.patients.signals import facts_changed
@@ -12,7 +13,7 @@ from monitor.patients.signals import facts_changed
 def save(form: forms.ModelForm, user: User) -> None:
     """Store only what a valid form changed, so that another person's edit or transfer is not undone."""
     patient = form.instance
-    patient.save(update_fields=form.changed_data)
+    save_changes(form)
     if form.has_changed():
         audit.record(user, "changed patient details", patient, changes(form))
     if set(form.changed_data) & {"birth_date", "pregnant"}:

@@ -15,6 +15,7 @@ from monitor.accounts.models import SignInPolicy
 from monitor.accounts.views.access import hand_out_link, record_change
 from monitor.patients.access import SignedInRequest, patient_or_404, role_required
 from monitor.patients.forms import changes, posted
+from monitor.patients.forms.editing import edit_view, save_changes
 from monitor.patients.models import Role, User
 
 
@@ -57,6 +58,7 @@ def invite_patient(request: SignedInRequest, pk: int) -> HttpResponse:
 
 
 @role_required(Role.ADMIN)
+@edit_view
 def edit(request: SignedInRequest, pk: int) -> HttpResponse:
     account = get_object_or_404(User, pk=pk)
     # The form gets its own copy, so that the rest of the page never shows a refused value.
@@ -69,7 +71,7 @@ def edit(request: SignedInRequest, pk: int) -> HttpResponse:
             "tokens": tokens.live().filter(user=account),
         }
         return render(request, "accounts/edit.html", context)
-    form.save()
+    save_changes(form)
     if "email" in form.changed_data:
         # Both may have gone to the wrong person.
         credentials.unlink_single_sign_on(account)

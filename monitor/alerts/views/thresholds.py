@@ -12,6 +12,7 @@ from monitor.alerts.models import Preview, Threshold
 from monitor.alerts.thresholds import Levels, threshold_of, what_gives_way
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required, wards_for
+from monitor.patients.forms.editing import edit_view
 from monitor.patients.models import Role
 from monitor.patients.search import by_name_or_number
 
@@ -45,18 +46,21 @@ def overview(request: SignedInRequest) -> HttpResponse:
 
 @admin_only
 @page_with_form
+@edit_view
 def for_site(request: SignedInRequest) -> HttpResponse:
     return _edit(request, threshold_of())
 
 
 @admin_only
 @page_with_form
+@edit_view
 def for_ward(request: SignedInRequest, pk: int) -> HttpResponse:
     return _edit(request, threshold_of(ward=get_object_or_404(wards_for(request.user), pk=pk)))
 
 
 @admin_only
 @page_with_form
+@edit_view
 def for_patient(request: SignedInRequest, pk: int) -> HttpResponse:
     patient = patient_or_404(request.user, pk)
     audit.record_view(request, "viewed thresholds", patient)

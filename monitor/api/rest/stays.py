@@ -122,7 +122,5 @@ def _form(patient: Patient, ward: Ward | None, given: dict[str, Any]) -> WholeRe
     form = WholeRecordForm(data, instance=patient)
     form.offer_nurses_of(Ward.objects.filter(pk=ward.pk if ward else 0))
     form.fields = {name: field for name, field in form.fields.items() if name in given}
-    for field in form.fields.values():
-        field.show_hidden_initial = False
     cleaned(form)
     return form

@@ -9,11 +9,12 @@ from django.db.models import QuerySet
 from monitor.accounts.forms import AccountForm
 from monitor.care.forms.schedule import TimesField
 from monitor.patients.access import active_nurses, wards_for
+from monitor.patients.forms.editing import EditForm
 from monitor.patients.forms.patients import PatientForm, PlaceField
 from monitor.patients.models import RECORD_FIELDS, Patient, Role, User, Ward
 
 
-class RecordForm(forms.ModelForm):
+class RecordForm(EditForm, forms.ModelForm):
     resuscitation = forms.ChoiceField(
         label="Resuscitation status",
         required=False,
@@ -33,9 +34,6 @@ class RecordForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        # So that `changed_data` means "changed on this page", and an old page undoes nobody else's edit.
-        for field in self.fields.values():
-            field.show_hidden_initial = self.instance.pk is not None
         self.offer_nurses_of(Ward.objects.filter(pk=self.instance.ward_id))
 
     def offer_nurses_of(self, wards: QuerySet[Ward]) -> None:

@@ -9,6 +9,7 @@ from monitor.care import schedules
 from monitor.care.models import Schedule
 from monitor.notifications.forms import checked_url
 from monitor.notifications.models import Channel
+from monitor.patients.forms.editing import EditForm
 from monitor.patients.models import Patient, User
 
 MOST_A_DAY = 12
@@ -35,7 +36,7 @@ class TimesField(forms.CharField):
         return sorted(times)
 
 
-class ScheduleForm(forms.Form):
+class ScheduleForm(EditForm, forms.Form):
     times = TimesField()
     grace_minutes = forms.IntegerField(
         label="Alert when it is this many minutes late", min_value=15, max_value=240, initial=60
@@ -55,7 +56,7 @@ class ScheduleForm(forms.Form):
         required=False,
         max_length=2000,
         help_text="Empty means the email address of their account. A reminder names nobody.",
-        widget=forms.TextInput({"autocomplete": "off", "spellcheck": "false"}),
+        widget=forms.TextInput({"autocomplete": "off", "spellcheck": "false", "data-secret": True}),
     )
 
     def __init__(self, data: Any, patient: Patient) -> None:

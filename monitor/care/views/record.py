@@ -13,11 +13,13 @@ from monitor.notifications.sending import NotSent
 from monitor.patients import audit, details
 from monitor.patients.access import SignedInRequest, patient_or_404, role_required
 from monitor.patients.forms import posted
+from monitor.patients.forms.editing import edit_view, one_edit_at_a_time
 from monitor.patients.models import Role
 
 
 @role_required(Role.NURSE, Role.ADMIN)
 @require_http_methods(["GET", "HEAD", "POST"])
+@edit_view
 def record(request: SignedInRequest, pk: int) -> HttpResponse:
     patient = patient_or_404(request.user, pk)
     form = RecordForm(posted(request), instance=patient)
@@ -33,11 +35,13 @@ def record(request: SignedInRequest, pk: int) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 def schedule(request: SignedInRequest, pk: int) -> HttpResponse:
     patient = patient_or_404(request.user, pk)
-    form = ScheduleForm(posted(request), patient)
+    # The test reminder stays outside, because a mail server can be slow.
+    with one_edit_at_a_time():
+        form = ScheduleForm(posted(request), patient)
+        saved = form.save_by(request.user) if form.is_valid() else None
     if not form.is_valid():
         audit.record_view(request, "viewed patient details", patient)
         return render(request, "care/schedule.html", {"form": form, "patient": patient})
-    saved = form.save_by(request.user)
     messages.success(request, "The check-in times are saved." if saved else "No check-ins are due.")
     if saved and saved.remind_by and "test" in request.POST:
         _test_reminder(request, saved)

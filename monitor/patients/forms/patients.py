@@ -7,13 +7,14 @@ from django.utils import timezone
 
 from monitor.patients.beds import natural_order
 from monitor.patients.forms import DateInput, zone_choices
+from monitor.patients.forms.editing import EditForm
 from monitor.patients.models import Bed, Patient, Ward
 from monitor.patients.stays import Place
 
 OLDEST = timedelta(days=125 * 365)
 
 
-class FlagsForm(forms.ModelForm):
+class FlagsForm(EditForm, forms.ModelForm):
     """The facts about a patient that change how NEWS2 is scored."""
 
     spo2_scale = forms.TypedChoiceField(
@@ -34,12 +35,6 @@ class FlagsForm(forms.ModelForm):
             "birth_date": "NEWS2 does not apply under 16.",
             "pregnant": "NEWS2 does not apply in pregnancy.",
         }
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        # So that `changed_data` means "changed on this page", and an old page undoes nobody else's edit.
-        for field in self.fields.values():
-            field.show_hidden_initial = self.instance.pk is not None
 
     def clean_birth_date(self) -> date | None:
         born, today = self.cleaned_data["birth_date"], timezone.localdate(timezone=self.instance.zone)
@@ -107,7 +102,8 @@ class AdmissionForm(PatientForm):
         self.order_fields(["name", "mrn", "place"])
 
 
-class MoveForm(forms.Form):
+class MoveForm(EditForm, forms.Form):
     def __init__(self, *args: Any, patient: Patient, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["place"] = PlaceField(patient)
+        self.fields["place"].show_hidden_initial = True

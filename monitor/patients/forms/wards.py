@@ -2,6 +2,7 @@ from django import forms
 
 from monitor.patients.beds import parse_labels
 from monitor.patients.forms import zone_choices
+from monitor.patients.forms.editing import EditForm
 from monitor.patients.models import Ward
 from rrcore import methods
 
@@ -22,7 +23,7 @@ class BedLabelsField(forms.CharField):
             raise forms.ValidationError(str(error)) from error
 
 
-class WardForm(forms.ModelForm):
+class WardForm(EditForm, forms.ModelForm):
     timezone = forms.ChoiceField(
         choices=lambda: [("", "Choose a zone"), *zone_choices()],
         label="Time zone",

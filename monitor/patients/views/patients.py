@@ -15,6 +15,7 @@ from monitor.patients.access import (
     wards_for,
 )
 from monitor.patients.forms import posted
+from monitor.patients.forms.editing import edit_view
 from monitor.patients.forms.filters import PatientFilter
 from monitor.patients.forms.patients import AdmissionForm, FlagsForm, MoveForm, PatientForm
 from monitor.patients.models import Patient, Role
@@ -41,6 +42,7 @@ def admit(request: SignedInRequest) -> HttpResponse:
 
 
 @role_required(Role.ADMIN)
+@edit_view
 def edit(request: SignedInRequest, pk: int) -> HttpResponse:
     form = PatientForm(posted(request), instance=patient_or_404(request.user, pk))
     if not form.is_valid():
@@ -50,6 +52,7 @@ def edit(request: SignedInRequest, pk: int) -> HttpResponse:
 
 
 @role_required(Role.NURSE, Role.ADMIN)
+@edit_view
 def flags(request: SignedInRequest, pk: int) -> HttpResponse:
     patient = patient_or_404(request.user, pk)
     form = FlagsForm(posted(request), instance=patient)
@@ -62,10 +65,11 @@ def flags(request: SignedInRequest, pk: int) -> HttpResponse:
 
 @role_required(Role.ADMIN)
 @require_POST
+@edit_view
 def move(request: SignedInRequest, pk: int) -> HttpResponse:
     patient = patient_or_404(request.user, pk)
     form = MoveForm(request.POST, patient=patient)
-    if form.is_valid() and (question := _confirmation(request, patient, form.cleaned_data["place"])):
+    if form.is_valid() and (question := _confirmation(request, patient, form)):
         return question
     if form.is_valid() and _moved(request, patient, form):
         return redirect("patients:edit", pk)
@@ -83,16 +87,15 @@ def discharge(request: SignedInRequest, pk: int) -> HttpResponse:
     return redirect("patients:edit", pk)
 
 
-def _confirmation(
-    request: SignedInRequest, patient: Patient, place: stays.Place | None
-) -> HttpResponse | None:
-    """The page that asks, if there is a warning that has not been confirmed."""
+def _confirmation(request: SignedInRequest, patient: Patient, form: MoveForm | None) -> HttpResponse | None:
+    """The page that asks, if there is a warning that has not been confirmed. A discharge has no form."""
+    place = form.cleaned_data["place"] if form else None
     warnings = stays.warnings(patient, place.ward if place else None)
     if not warnings or "confirmed" in request.POST:
         return None
     audit.record_view(request, "viewed patient details", patient)
     verb = "Transfer" if place else "Discharge"
-    context = {"patient": patient, "place": place, "verb": verb, "warnings": warnings}
+    context = {"patient": patient, "form": form, "place": place, "verb": verb, "warnings": warnings}
     return render(request, "patients/confirm_move.html", context)
 
 

@@ -9,6 +9,7 @@ from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, role_required, wards_for
 from monitor.patients.beds import natural_order
 from monitor.patients.forms import changes, posted
+from monitor.patients.forms.editing import edit_view
 from monitor.patients.forms.wards import BedsForm, NewWardForm, WardForm
 from monitor.patients.models import Bed, Role, Ward
 
@@ -36,6 +37,7 @@ def add(request: SignedInRequest) -> HttpResponse:
 
 
 @role_required(Role.ADMIN)
+@edit_view
 def edit(request: SignedInRequest, pk: int) -> HttpResponse:
     form = WardForm(posted(request), instance=_ward(request, pk))
     if not form.is_valid():
