@@ -7,6 +7,7 @@ urlpatterns = [
     path("check-in/", check_in.own, name="check_in"),
     path("advice/", check_in.advice, name="advice"),
     path("admit/", stay.admit, name="admit"),
+    path("patients/<int:pk>/advice/", check_in.advice_for, name="advice_for"),
     path("patients/<int:pk>/check-in/", check_in.for_patient, name="check_in_for"),
     path("patients/<int:pk>/check-in-times/", record.schedule, name="schedule"),
     path("patients/<int:pk>/record/", record.record, name="record"),

@@ -1,6 +1,7 @@
 """The check-in, for the patient and for a nurse who takes it over the phone."""
 
 from django.contrib import messages
+from django.contrib.auth.decorators import login_required
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
@@ -34,7 +35,19 @@ def for_patient(request: SignedInRequest, pk: int) -> HttpResponse:
 @require_safe
 def advice(request: SignedInRequest) -> HttpResponse:
     """What a patient's pages poll."""
-    patient = patients_for(request.user).select_related("ward").first()
+    return _advice(patients_for(request.user).select_related("ward").first())
+
+
+@login_required
+@require_safe
+def advice_for(request: SignedInRequest, pk: int) -> HttpResponse:
+    """What the Connect page polls. A nurse may have opened it, and somebody else may have signed in since."""
+    patient = patient_or_404(request.user, pk)
+    audit.record_view(request, "opened the Connect page", patient)
+    return _advice(patient)
+
+
+def _advice(patient: Patient | None) -> HttpResponse:
     ring = status_now(patient).ring if patient else None
     html = render_to_string("care/_ring.html", {"patient": patient, "ring": ring})
     return JsonResponse({"ring": ring.name if ring else "", "html": html})

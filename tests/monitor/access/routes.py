@@ -104,6 +104,7 @@ ROUTES = {
     # Care at home
     "care:check_in": Route(PATIENTS),
     "care:advice": Route(PATIENTS),
+    "care:advice_for": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "care:admit": Route(STAFF),
     "care:check_in_for": Route(CARE_TEAM, "patient"),
     "care:schedule": Route(CARE_TEAM, "patient"),
