@@ -8,7 +8,16 @@ from django.db.models import Q
 
 from monitor.alerts import thresholds
 from monitor.alerts.models import AlertEvent
-from monitor.alerts.rules.facts import AwaitedCheckIns, Complaint, Facts, Flags, Resolution, Stream, Upload
+from monitor.alerts.rules.facts import (
+    AwaitedCheckIns,
+    Complaint,
+    Doubt,
+    Facts,
+    Flags,
+    Resolution,
+    Stream,
+    Upload,
+)
 from monitor.live import status as streams
 from monitor.patients.models import Patient
 from monitor.uploads.models import WatchSession
@@ -48,6 +57,7 @@ def facts_of(patient: Patient, since: datetime, now: datetime) -> Facts:
     return replace(
         measured_facts(patient, since, now),
         complaints=_complaints(patient, since),
+        doubts=_doubts(patient),
         nights=nights_of(patient, now),
         uploads=_uploads(patient),
         stream=stream,
@@ -71,13 +81,23 @@ def _resolutions(patient: Patient, since: datetime) -> list[Resolution]:
 
 def _complaints(patient: Patient, since: datetime) -> list[Complaint]:
     complaints = []
-    for check_in in patient.check_ins.filter(time__gte=since).reverse():
+    for check_in in patient.check_ins.not_struck().filter(time__gte=since).reverse():
         if check_in.warnings:
             observation = check_in.observation
             measured = signs.briefs(observation) if observation and not observation.struck_at else []
             measured = [words for words in measured if words != "ACVPU A"]  # That is only "not confused".
             complaints.append(Complaint(check_in.pk, check_in.time, check_in.warnings, measured))
     return complaints
+
+
+def _doubts(patient: Patient) -> list[Doubt]:
+    waiting = patient.check_ins.not_struck().filter(time__gte=patient.admitted_at, doubts__isnull=False)
+    return [
+        Doubt(pk, time, sign, doubts[field])
+        for pk, time, doubts in waiting.reverse().values_list("pk", "time", "doubts")
+        for sign, field in signs.FIELDS.items()
+        if doubts and doubts.get(field)
+    ]
 
 
 def _uploads(patient: Patient) -> list[Upload]:

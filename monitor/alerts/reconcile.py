@@ -44,7 +44,7 @@ class Reconciliation:
         self.patient, self.judged, self.occasion = patient, judged, occasion
         self.clock, self.now = judged.clock, judged.clock.now
         self.alerts = self._load()
-        self.taken_back = steps.load(self.alerts) if self.alerts else set()
+        self.taken_back = steps.load(self.alerts)
 
     def run(self) -> list[Alert]:
         """Gives the alerts that are unresolved, and the resolved ones that had a say."""

@@ -9,6 +9,7 @@ from django.db.models import Prefetch, prefetch_related_objects
 from monitor.alerts.models import Alert, AlertEvent, MergedAlert
 from monitor.alerts.rules.catalogue import Severity
 from monitor.alerts.rules.findings import Finding, Source
+from monitor.patients.models import Patient
 from monitor.uploads.models import WatchSession
 from monitor.vitals.models import Observation
 
@@ -21,13 +22,15 @@ MOST_STEPS = 12
 
 def load(alerts: Sequence[Alert]) -> set[Source]:
     """Set the `steps` of each alert, oldest first. Gives the sources behind them that were taken back."""
+    if not alerts:
+        return set()
     recent = AlertEvent.objects.exclude(seen=None).select_related("call").order_by("-pk")[:MOST_STEPS]
     for alert in alerts:
         vars(alert).pop("stored_steps", None)
     prefetch_related_objects(alerts, Prefetch("events", recent, "stored_steps"))
     stored = [alert.stored_steps[::-1] for alert in alerts]
     seen = [event.seen for events in stored for event in events]
-    taken_back = _taken_back([*(alert.finding for alert in alerts), *seen])
+    taken_back = _taken_back(alerts[0].patient, [*(alert.finding for alert in alerts), *seen])
     for alert, events in zip(alerts, stored, strict=True):
         alert.steps = [event for event in events if _still_counts(event, taken_back)]
         sound = None
@@ -96,13 +99,14 @@ def _still_counts(event: AlertEvent, taken_back: set[Source]) -> bool:
     return not (event.action == Action.REOPENED and rests_on(event.seen, taken_back))
 
 
-def _taken_back(findings: Iterable[Finding]) -> set[Source]:
+def _taken_back(patient: Patient, findings: Iterable[Finding]) -> set[Source]:
     sources = {mark.source for finding in findings for mark in finding.marks}
     found = set()
-    for is_upload, rows in (
-        (False, Observation.objects.filter(struck_at__isnull=False)),
-        (True, WatchSession.objects.filter(withdrawn_at__isnull=False)),
+    for is_upload, is_check_in, rows in (
+        (False, False, Observation.objects.filter(struck_at__isnull=False)),
+        (False, True, patient.check_ins.filter(struck_at__isnull=False)),
+        (True, False, WatchSession.objects.filter(withdrawn_at__isnull=False)),
     ):
-        if ids := [source.id for source in sources if source.is_upload == is_upload]:
-            found |= {Source(is_upload, pk) for pk in rows.filter(pk__in=ids).values_list("pk", flat=True)}
+        own = {one.id: one for one in sources if (one.is_upload, one.is_check_in) == (is_upload, is_check_in)}
+        found |= {own[pk] for pk in rows.filter(pk__in=own).values_list("pk", flat=True)}
     return found

@@ -37,6 +37,18 @@ def record(patient: Patient, user: User | None, **given: Any) -> CheckIn:
     return check_in
 
 
+def strike(check_in: CheckIn, user: User, reason: str) -> bool:
+    """Strike out its answers and its values. False if somebody already has."""
+    with locked(check_in.patient_id):
+        if struck := check_in.mark_struck(user, reason, "struck out a check-in"):
+            for observation in filter(None, [*check_in.replaced.all(), check_in.observation]):
+                observations.strike(observation, user, reason)
+            if schedule := Schedule.objects.filter(patient=check_in.patient_id).first():
+                schedules.await_again(schedule)
+            facts_changed.send(CheckIn, patient_id=check_in.patient_id, since=check_in.time)
+    return struck
+
+
 def _match_consciousness(check_in: CheckIn, values: dict[str, Any]) -> None:
     """The question about confusion is NEWS2's about consciousness. Of two answers, the worse stands."""
     if values.get("acvpu") not in (None, Consciousness.ALERT):

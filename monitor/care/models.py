@@ -12,9 +12,14 @@ from monitor.alerts.rules.symptoms import WARNINGS
 from monitor.notifications.models import Channel
 from monitor.patients.models import Patient
 from monitor.vitals.models import Observation
+from monitor.vitals.striking import Strikable, StrikableQuerySet
 
 
-class CheckIn(models.Model):
+class CheckInQuerySet(StrikableQuerySet["CheckIn"]):
+    pass
+
+
+class CheckIn(Strikable):
     """How a patient says they are. What they measured is its observation. Blank or null is not answered."""
 
     class Feeling(models.TextChoices):
@@ -35,6 +40,14 @@ class CheckIn(models.Model):
     chest_pain = models.BooleanField(null=True, blank=True)
     confusion = models.BooleanField(null=True, blank=True)
     observation = models.OneToOneField(Observation, models.SET_NULL, null=True, related_name="check_in")
+    # Its earlier observations, of which a correction changed a value.
+    replaced = models.ManyToManyField(Observation, related_name="+")
+    # What waits for its correction, or null. By field, a value as it was typed, or "" for a missing answer.
+    doubts = models.JSONField(null=True, blank=True)
+    # That of the form that it came from, by which the same form is known if it is sent again.
+    form_key = models.UUIDField(null=True, blank=True, editable=False)
+
+    objects = CheckInQuerySet.as_manager()
 
     class Meta:
         ordering = ["-time", "-pk"]
@@ -111,12 +124,11 @@ class Schedule(models.Model):
         Schedule.objects.filter(pk=self.pk).update(reminder_error=error)
 
 
-class NoteQuerySet(models.QuerySet["Note"]):
-    def not_struck(self) -> "NoteQuerySet":
-        return self.filter(struck_at=None)
+class NoteQuerySet(StrikableQuerySet["Note"]):
+    pass
 
 
-class Note(models.Model):
+class Note(Strikable):
     """What a nurse wrote or, with an outcome, a call. A mistaken one is struck out, never changed."""
 
     class Outcome(models.TextChoices):
@@ -134,11 +146,6 @@ class Note(models.Model):
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     outcome = models.CharField(max_length=10, choices=Outcome, blank=True)
     text = models.TextField(blank=True)
-    struck_at = models.DateTimeField(null=True, blank=True)
-    struck_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+"
-    )
-    struck_reason = models.CharField(max_length=200, blank=True)
 
     objects = NoteQuerySet.as_manager()
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 
 from django.db.models import OuterRef, Subquery
-from django.utils import timezone
 
 from monitor.alerts import answers
 from monitor.care.models import Note
@@ -28,11 +27,7 @@ def write(
 def strike(note: Note, user: User, reason: str) -> bool:
     """False if somebody already has, whose name and reason then stay."""
     with locked(note.patient_id):
-        row = Note.objects.not_struck().filter(pk=note.pk)
-        struck = bool(row.update(struck_at=timezone.now(), struck_by=user, struck_reason=reason))
-        note.refresh_from_db()
-        if struck:
-            audit.record(user, "struck out a note", note.patient, str(note))
+        if struck := note.mark_struck(user, reason, "struck out a note"):
             facts_changed.send(Note, patient_id=note.patient_id, since=note.time, is_new=False)
     return struck
 

@@ -42,14 +42,26 @@ def set_times(patient: Patient, user: User, times: list[str], **settings: Any) -
 
 def await_next(schedule: Schedule, after: datetime) -> None:
     """Save the schedule as waiting for its first time after `after` that no check-in has met."""
-    last = schedule.patient.check_ins.values_list("time", flat=True).first()
-    schedule.due_at = next(
+    schedule.due_at = _first_unmet(schedule, after)
+    schedule.remind_at = schedule.due_at if schedule.remind_by else None
+    schedule.save()
+
+
+def await_again(schedule: Schedule) -> None:
+    """After a check-in is struck out, the times that only it had met are due again."""
+    last = schedule.patient.check_ins.not_struck().filter(time__gt=schedule.changed_at).first()
+    since = last.time if last else schedule.changed_at
+    if _first_unmet(schedule, since) < schedule.due_at:
+        await_next(schedule, since)
+
+
+def _first_unmet(schedule: Schedule, after: datetime) -> datetime:
+    last = schedule.patient.check_ins.not_struck().values_list("time", flat=True).first()
+    return next(
         due_at
         for before, due_at in pairwise(schedule.moments(after))
         if due_at > after and (last is None or last < due_at - min(EARLIEST, (due_at - before) / 2))
     )
-    schedule.remind_at = schedule.due_at if schedule.remind_by else None
-    schedule.save()
 
 
 def queue_reminders() -> None:

@@ -65,7 +65,7 @@ def summary_of(patient: Patient, stays: list[Stay], now: datetime) -> Summary:
     alerts = list(own.order_by("-started_at"))
     closed = set(events.filter(note=DISCHARGED, user=None).values_list("alert", flat=True))
     outstanding = [one for one in alerts if (one.pk in closed if left_at else not one.resolved_at)]
-    check_ins = list(patient.check_ins.filter(time__range=stay))
+    check_ins = list(patient.check_ins.not_struck().filter(time__range=stay))
     notes = patient.notes.not_struck().filter(time__range=stay).select_related("author")
     scores = list(patient.charted_scores.filter(time__range=stay).order_by("-time", "-pk"))
     minutes = patient.readings.trusted().filter(time__range=stay)

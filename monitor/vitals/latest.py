@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from monitor.uploads.sampling_check import SAME_HOUR, Pulse, Verdict, fits
-from monitor.vitals.models import CountCheck
+from monitor.vitals.models import UNRECORDABLE, CountCheck
 from monitor.vitals.precedence import Origin, Value, minute_of
 from monitor.vitals.signs import FIELDS, SIGNS
 from monitor.vitals.window import CONTEXT_MINUTES, WINDOW, WINDOW_MINUTES, Minute, Window
@@ -100,7 +100,8 @@ class Latest:
     def values(self) -> tuple[dict[str, list[Value]], Window]:
         """For each sign, the latest from each origin. Also the minutes behind the watch's rate."""
         values = {name: list(entered) for name, entered in self.entered.items()}
-        pulse_taken = max(values["pulse"], key=lambda value: (value.time, value.value), default=None)
+        pulses = (value for value in values["pulse"] if value.value != UNRECORDABLE)
+        pulse_taken = max(pulses, key=lambda value: (value.time, value.value), default=None)
         windows = [
             Window(Origin.WATCH, _last_ten_minutes(self.trusted), self.context),
             Window(Origin.DEVICE, _last_ten_minutes(self.device_rates)),

@@ -5,6 +5,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 
 from monitor.patients.models import Patient, Ward
+from monitor.vitals.striking import Strikable, StrikableQuerySet
 from rrcore import news2
 
 MEASUREMENTS = ("rr", "spo2", "on_oxygen", "systolic_bp", "pulse", "acvpu", "temperature_c")
@@ -12,6 +13,13 @@ MEASUREMENTS = ("rr", "spo2", "on_oxygen", "systolic_bp", "pulse", "acvpu", "tem
 
 DEVICE_MEASUREMENTS = ("spo2", "systolic_bp", "pulse", "temperature_c")
 """Those that a device can give. Its respiratory rates are readings."""
+
+UNRECORDABLE = 0
+"""Stands for a pulse or pressure that a nurse tried to take and could not find.
+
+It lies below every possible value, so each rule takes it for the gravest. It is never shown as a number.
+"""
+MAY_BE_UNRECORDABLE = ("systolic_bp", "pulse")
 
 
 def _possible(low: float, high: float) -> list[Any]:
@@ -27,15 +35,12 @@ class Consciousness(models.TextChoices):
     UNRESPONSIVE = "U", "Unresponsive"
 
 
-class ObservationQuerySet(models.QuerySet["Observation"]):
-    def not_struck(self) -> "ObservationQuerySet":
-        return self.filter(struck_at__isnull=True)
-
+class ObservationQuerySet(StrikableQuerySet["Observation"]):
     def by_nurses(self) -> "ObservationQuerySet":
         return self.filter(origin=Observation.Origin.HAND)
 
 
-class Observation(models.Model):
+class Observation(Strikable):
     """Vital signs from a nurse, the patient or a device. A mistake is struck out, never changed."""
 
     class Origin(models.TextChoices):
@@ -65,11 +70,8 @@ class Observation(models.Model):
         "consciousness", max_length=1, choices=Consciousness, null=True, blank=True
     )
     temperature_c = models.FloatField("temperature", null=True, blank=True, validators=_possible(20, 45))
-    struck_at = models.DateTimeField(null=True, blank=True)
-    struck_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+"
-    )
-    struck_reason = models.CharField(max_length=200, blank=True)
+    # That of the form that it came from, by which the same form is known if it is sent again.
+    form_key = models.UUIDField(null=True, blank=True, editable=False)
 
     objects = ObservationQuerySet.as_manager()
 
@@ -90,6 +92,10 @@ class Observation(models.Model):
 
     def __str__(self) -> str:
         return f"Observation {self.pk}"
+
+    @property
+    def unrecordable(self) -> list[str]:
+        return [field for field in MAY_BE_UNRECORDABLE if getattr(self, field) == UNRECORDABLE]
 
 
 class ChartedScore(models.Model):

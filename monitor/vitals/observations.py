@@ -16,7 +16,7 @@ from monitor.vitals.models import DEVICE_MEASUREMENTS, MEASUREMENTS, Observation
 from monitor.vitals.precedence import Origin
 from rrcore import news2
 
-_VALUES = (*MEASUREMENTS, "diastolic_bp")
+VALUES = (*MEASUREMENTS, "diastolic_bp")
 
 
 def record(patient: Patient, user: User | None, origin: Origin = Origin.HAND, **values: Any) -> Observation:
@@ -33,6 +33,16 @@ def record(patient: Patient, user: User | None, origin: Origin = Origin.HAND, **
     return observation
 
 
+def complete(observation: Observation, user: User | None, **values: Any) -> None:
+    """Fill in values that were left out of it until they had been corrected."""
+    for field, value in values.items():
+        setattr(observation, field, value)
+    with locked(observation.patient_id):
+        observation.save(update_fields=list(values))
+        audit.record(user, "completed observations", observation.patient, str(observation))
+        _follow_up(observation.patient, observation.taken_at, observation.taken_at)
+
+
 def record_from_device(patient: Patient, entries: Iterable[Mapping[str, Any]]) -> list[Observation]:
     """Store a device's values, each entry with its `taken_at`, and review them once. Gives the new ones.
 
@@ -47,8 +57,8 @@ def record_from_device(patient: Patient, entries: Iterable[Mapping[str, Any]]) -
     times = [one.taken_at for one in given]
     with locked(patient.pk):
         stored = patient.observations.filter(origin=Origin.DEVICE, taken_at__range=(min(times), max(times)))
-        known = set(stored.values_list("taken_at", *_VALUES))
-        keyed = {(one.taken_at, *(getattr(one, field) for field in _VALUES)): one for one in given}
+        known = set(stored.values_list("taken_at", *VALUES))
+        keyed = {(one.taken_at, *(getattr(one, field) for field in VALUES)): one for one in given}
         new = sorted((one for key, one in keyed.items() if key not in known), key=lambda one: one.taken_at)
         if new:
             Observation.objects.bulk_create(new)
@@ -65,7 +75,8 @@ def _checked(patient: Patient, user: User | None, origin: Origin, values: Mappin
         spo2_scale=patient.spo2_scale,
         **{"taken_at": timezone.now(), **values},
     )
-    observation.clean_fields(exclude=["patient", "entered_by"])
+    unrecordable = observation.unrecordable if origin == Origin.HAND else []
+    observation.clean_fields(exclude=["patient", "entered_by", *unrecordable])
     if observation.temperature_c is not None:
         observation.temperature_c = news2.round_half_up(observation.temperature_c, places=1)
     given = {field for field in MEASUREMENTS if getattr(observation, field) is not None}
@@ -76,14 +87,10 @@ def _checked(patient: Patient, user: User | None, origin: Origin, values: Mappin
     return observation
 
 
-def strike(observation: Observation, user: User, reason: str) -> bool:
+def strike(observation: Observation, user: User | None, reason: str) -> bool:
     """Strike out a mistaken entry. False if somebody already has, whose name and reason then stay."""
     with locked(observation.patient_id):
-        row = Observation.objects.not_struck().filter(pk=observation.pk)
-        struck = bool(row.update(struck_at=timezone.now(), struck_by=user, struck_reason=reason))
-        observation.refresh_from_db()
-        if struck:
-            audit.record(user, "struck out observations", observation.patient, str(observation))
+        if struck := observation.mark_struck(user, reason, "struck out observations"):
             _follow_up(observation.patient, observation.taken_at, observation.taken_at)
     return struck
 

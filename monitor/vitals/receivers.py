@@ -7,6 +7,7 @@ from monitor.patients.models import Patient
 from monitor.patients.signals import facts_changed
 from monitor.uploads.sampling_check import Pulse
 from monitor.vitals import charting, summaries
+from monitor.vitals.models import UNRECORDABLE
 
 
 def follow_readings(
@@ -18,5 +19,5 @@ def follow_readings(
 
 
 def pulses_taken(patient: Patient, span: tuple[datetime, datetime], found: list[Pulse], **_: Any) -> None:
-    taken = patient.observations.not_struck().filter(taken_at__range=span, pulse__isnull=False)
+    taken = patient.observations.not_struck().filter(taken_at__range=span, pulse__gt=UNRECORDABLE)
     found += map(Pulse._make, taken.values_list("taken_at", "pulse"))

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from monitor.vitals.models import MEASUREMENTS, Consciousness, Observation
+from monitor.vitals.models import MAY_BE_UNRECORDABLE, MEASUREMENTS, UNRECORDABLE, Consciousness, Observation
 from rrcore import news2
 
 FIELDS = dict(zip(news2.PARAMETERS, MEASUREMENTS, strict=True))
@@ -34,20 +34,26 @@ SIGNS = {
 }
 
 
+def is_unrecordable(name: str, value: Any) -> bool:
+    return name in MAY_BE_UNRECORDABLE and value == UNRECORDABLE
+
+
 def text(name: str, value: Any) -> str:
     """The value with its unit, to stand beside the sign's label."""
     if name == "oxygen":
         return "Oxygen" if value else "Air"
     if name == "consciousness":
         return str(Consciousness(value).label)
-    return SIGNS[name].text.format(value)
+    return "Unrecordable" if is_unrecordable(name, value) else SIGNS[name].text.format(value)
 
 
 def brief(name: str, value: Any) -> str:
     """The sign and its value in as few letters as a nurse would write: "SpO2 82"."""
     if name == "oxygen":
         return f"On {text(name, value).lower()}"
-    return text(name, value) if name == "consciousness" else SIGNS[name].brief.format(value)
+    if name == "consciousness":
+        return text(name, value)
+    return SIGNS[name].brief.format("unrecordable" if is_unrecordable(name, value) else value)
 
 
 def briefs(observation: Observation) -> list[str]:

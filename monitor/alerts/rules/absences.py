@@ -1,22 +1,25 @@
-"""The findings about what has not come: a usable rate, a live signal or a check-in."""
+"""The findings about what has not come: a usable rate, a live signal, a check-in or its correction."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any
 
 from monitor.alerts.rules.catalogue import Kind, Severity
-from monitor.alerts.rules.facts import Clock, Facts
+from monitor.alerts.rules.facts import Clock, Doubt, Facts
 from monitor.alerts.rules.findings import Finding
 from monitor.alerts.rules.limits import Limits
 from monitor.alerts.rules.samples import MINUTE
 from monitor.live.status import LIVE_FOR
 from monitor.patients.durations import duration
 from monitor.vitals.assessment import Assessment
+from monitor.vitals.signs import SIGNS
 
 # An upload that is being read may be about to end the staleness.
 UPLOAD_GRACE = timedelta(minutes=10)
 # A nurse who resolves the alert knows of the lost signal, but the next shift may not.
 SIGNAL_TOLD_AGAIN = timedelta(hours=1)
+# Somebody who is going to correct a slip has done so by then.
+CORRECTION_GRACE = timedelta(minutes=5)
 
 
 def stale(facts: Facts, assessment: Assessment, limits: Limits, clock: Clock) -> Iterator[Finding]:
@@ -70,6 +73,32 @@ def missed_check_ins(facts: Facts, clock: Clock) -> Iterator[Finding]:
     severity, last = Severity.URGENT if number > 1 else Severity.WARNING, int(missed[-1].timestamp())
     particular = {"summary": summary, "entry": last, "worse_entry": last}
     yield _absence(Kind.MISSED_CHECK_IN, severity, missed[0], facts, **particular)
+
+
+def open_doubts(facts: Facts, assessment: Assessment) -> dict[Doubt, str]:
+    """Those of signs that no person has measured since, each with its words."""
+    by_people = [value for part in assessment.parts for value in part.latest if value.origin.is_person]
+    return {
+        doubt: f"{SIGNS[doubt.sign].label} typed as “{doubt.typed}”"
+        for doubt in facts.doubts
+        if not any(value.name == doubt.sign and value.time > doubt.time for value in by_people)
+    }
+
+
+def uncorrected(facts: Facts, assessment: Assessment, clock: Clock) -> Iterator[Finding]:
+    """A patient who leaves a slip uncorrected may be too ill to go on, and the value may have been true."""
+    late = {
+        doubt: words
+        for doubt, words in open_doubts(facts, assessment).items()
+        if clock.has_come(doubt.time + CORRECTION_GRACE)
+    }
+    if late:
+        summary = f"{'. '.join(dict.fromkeys(late.values()))}. It was not corrected, and is not charted."
+        has_no_breaths = any((doubt.sign, doubt.typed) == ("rr", "0") for doubt in late)
+        severity = Severity.URGENT if has_no_breaths else Severity.WARNING
+        last = max(doubt.check_in_id for doubt in late)
+        particular = {"summary": f"{summary} Ring the patient.", "entry": last, "worse_entry": last}
+        yield _absence(Kind.DOUBTFUL_VALUE, severity, min(one.time for one in late), facts, **particular)
 
 
 def _absence(kind: Kind, severity: Severity, since: datetime, facts: Facts, **particular: Any) -> Finding:

@@ -40,6 +40,7 @@ class Kind(StrEnum):
     SIGN_LIMIT = "sign_limit"
     CHECK_IN = "check_in"
     MISSED_CHECK_IN = "missed_check_in"
+    DOUBTFUL_VALUE = "doubtful_value"
     SAME_RECORDING = "same_recording"
     SAMPLING_RATE = "sampling_rate"
 
@@ -83,6 +84,7 @@ CATALOGUE = {
     Kind.SIGN_LIMIT: Row("Vital sign past its limit", "signs", ClosedBy.RECOVERY),
     Kind.CHECK_IN: Row("Patient feels unwell", "symptoms", ClosedBy.NOTHING),
     Kind.MISSED_CHECK_IN: Row("Missed check-in", "missed", ClosedBy.ENDING, about=About.RECORD),
+    Kind.DOUBTFUL_VALUE: Row("Check-in value in doubt", "doubt", ClosedBy.ENDING, about=About.RECORD),
     Kind.STALE: Row("No recent reading", "stale", ClosedBy.ENDING, ("stale",), about=About.SILENCE),
     Kind.SILENT: Row("Live signal lost", "signal", ClosedBy.ENDING, ("signal",), about=About.SILENCE),
     Kind.SAME_RECORDING: Row("Recording may be somebody else’s", "owner", ClosedBy.FIX, about=About.RECORD),
@@ -94,6 +96,7 @@ CLOSING_NOTES = {
     **dict.fromkeys(("rate", "rise", "count"), "The rate came back inside the limit."),
     "signs": "Later values gave no cause for an alert.",
     "missed": "No check-in is overdue any more.",
+    "doubt": "The value was corrected, taken again or struck out.",
     "stale": "The data is no longer stale.",
     "signal": "The signal is back, or is not expected now.",
     "owner": "The recording is no longer on two records.",

@@ -64,6 +64,15 @@ class Complaint(NamedTuple):
     measured: list[str]
 
 
+class Doubt(NamedTuple):
+    """A value of a check-in that waits for its correction, as it was typed. It is not charted."""
+
+    check_in_id: int
+    time: datetime
+    sign: str
+    typed: str
+
+
 class Resolution(NamedTuple):
     """A nurse resolved an alert or, if it `is_undone`, a call about one went unanswered."""
 
@@ -122,6 +131,7 @@ class Facts:
     minutes: list[Minute]
     entries: list[Entry]
     complaints: list[Complaint] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     resolutions: list[Resolution] = field(default_factory=list)
     nights: dict[str, list[Night]] = field(default_factory=dict)
     uploads: list[Upload] = field(default_factory=list)

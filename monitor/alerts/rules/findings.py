@@ -14,17 +14,18 @@ PAUSES = "pauses"
 
 
 class Source(NamedTuple):
-    """An observation or an upload, either of which can be taken back."""
+    """An observation, an upload or a check-in, any of which can be taken back."""
 
     is_upload: bool
     id: int
+    is_check_in: bool = False
 
 
 class Mark(NamedTuple):
     """A value that a finding rests on.
 
     Attributes:
-        sign: One of `SIGNS`, or `PAUSES`.
+        sign: One of `SIGNS`, `PAUSES`, or the words of a symptom.
         side: 1 if it is too high and -1 if too low. With 0 it is normal, and kept only for comparison.
     """
 
@@ -160,9 +161,15 @@ class Finding:
 
     def is_worse_than(self, seen: "Finding") -> bool:
         """Any worse value from a person is news. A machine's values fluctuate, so they need a clear step."""
-        if self.severity > seen.severity or self.worse_entry > seen.entry:
+        if self.severity > seen.severity or self.worse_entry > seen.entry or self._adds_to(seen):
             return True
         return any(mark.side and not mark.by_person and mark.is_worse_than(seen.marks) for mark in self.marks)
+
+    def _adds_to(self, seen: "Finding") -> bool:
+        """Whether a correction has added something wrong to the last entry that was seen."""
+        own = [mark for mark in seen.marks if mark.by_person and mark.source.id == seen.entry]
+        sources, signs = {mark.source for mark in own}, {mark.sign for mark in own}
+        return any(mark.side and mark.source in sources and mark.sign not in signs for mark in self.marks)
 
     def went_on_after(self, seen: "Finding") -> bool:
         has_lasted = self.lasts is not None and self.breached_at - seen.breached_at >= self.lasts

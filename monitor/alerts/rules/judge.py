@@ -92,6 +92,7 @@ def judge(facts: Facts, progress: Progress) -> Judgement:
     findings += [*unusual_nights(facts, progress.rates.counted_at), *doubtful_recordings(facts)]
     findings += absences.stale(facts, assessment, limits, clock)
     findings += [*absences.signal_lost(facts, limits, clock), *absences.missed_check_ins(facts, clock)]
+    findings += absences.uncorrected(facts, assessment, clock)
     return Judgement(facts, findings, assessment, limits, progress.rates, clock, checkpoints)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
+from monitor.alerts.rules.absences import open_doubts
 from monitor.alerts.rules.catalogue import About, Kind, Severity
 from monitor.alerts.rules.findings import Finding, Reason
 from monitor.alerts.rules.judge import Judgement
@@ -197,6 +198,9 @@ def _remarks(status: Status, judged: Judgement, is_not_for_long: bool) -> Iterat
     said += (PAUSING,) if any(finding.paused for finding in _inferred(judged)) else ()
     if rate.recent and not status.suspected and rate.caveat not in said:
         yield Level.UNCONFIRMED, rate.caveat
+    for doubt, words in open_doubts(facts, assessment).items():
+        if not judged.clock.is_older(doubt.time, RECENT):
+            yield Level.UNCONFIRMED, words
     uploads = [one for one in facts.uploads if not judged.clock.is_older(one.created_at, PROBLEM_STANDS)]
     if any(upload.question for upload in uploads):
         yield Level.REVIEW, "An upload waits for an answer"

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from monitor.alerts.rules.catalogue import Kind, Severity
 from monitor.alerts.rules.facts import Clock, Complaint, Resolution
-from monitor.alerts.rules.findings import Finding, Outcome, Reason
+from monitor.alerts.rules.findings import Finding, Mark, Outcome, Reason, Source, with_mark
 from monitor.vitals.assessment import RECENT
 from rrcore import news2
 
@@ -32,6 +32,9 @@ class Symptoms:
             words for words in WARNINGS if words in complaint.warnings or Reason(words, news2.RED) in earlier
         ]
         measured = f" They measured: {', '.join(complaint.measured)}." if complaint.measured else ""
+        marks, source = list(self.finding.marks if self.finding else ()), Source(False, complaint.id, True)
+        for words in complaint.warnings:
+            marks = with_mark(marks, Mark(words, 1, complaint.time, 1, source, by_person=True))
         self.finding = Finding(
             kind=Kind.CHECK_IN,
             severity=WARNINGS[told[0]],
@@ -39,6 +42,7 @@ class Symptoms:
             start=self.finding.start if self.finding else complaint.time,
             breached_at=complaint.time,
             last_seen=complaint.time,
+            marks=tuple(marks),
             entry=complaint.id,
             worse_entry=complaint.id,
             reasons=tuple(Reason(words, news2.RED) for words in told),

@@ -61,7 +61,7 @@ def check_in_status(patient: Patient) -> dict[str, Any]:
     return {
         "schedule": schedule,
         "is_due": schedule and schedule.due_at <= timezone.now(),
-        "last": patient.check_ins.first(),
+        "last": patient.check_ins.not_struck().first(),
     }
 
 
