@@ -15,6 +15,10 @@ const PMD = {
 
 class BandRefusal extends Error {}
 
+// Chrome drops a band that has been away for some minutes, or whose permission was taken back. From then on it
+// fails in these ways even with the band beside it, until a person chooses the band again.
+const isForgotten = (error) => error.name === "SecurityError" || /no longer in range/i.test(error.message);
+
 class Band {
   static SILENT_MS = 10_000;
   static SETUP_MS = 40_000;
@@ -30,7 +34,7 @@ class Band {
     return new Band(device, listener);
   }
 
-  /** `listener` hears of each new link, frame, battery level and trouble. */
+  /** `listener` hears of each new link, frame, battery level and trouble, and if the band is forgotten. */
   constructor(device, listener) {
     this.device = device;
     this.listener = listener;
@@ -50,11 +54,13 @@ class Band {
         await ended;
       } catch (error) {
         if (error instanceof BandRefusal) trouble = error.message;
+        else if (isForgotten(error)) trouble = "forgotten";
       }
       this.attempt.abort();
       clearTimeout(this.watchdog);
       this.device.gatt.disconnect();
       if (!this.wanted) return;
+      if (trouble === "forgotten") return this.listener.forgotten();
       this.listener.trouble(trouble);
       await new Promise((resolve) => setTimeout(resolve, Band.RETRY_MS));
     }
@@ -89,8 +95,8 @@ class Band {
       if (!started) return;
       if ((frame[0] & 0x3f) === PMD.ppg) this.expectWithin(Band.SILENT_MS);
       this.listener.frame(frame);
-      if (Date.now() - batteryAt < Band.BATTERY_MS) return;
-      batteryAt = Date.now();
+      if (performance.now() - batteryAt < Band.BATTERY_MS) return;
+      batteryAt = performance.now();
       this.readBattery(server);
     });
     await control.startNotifications();

@@ -16,9 +16,9 @@ let band = null;
 let batch = null;
 let batchNumber = 0;
 let fittingUntil = 0;
-let wakeLock = null;
 let unanswered = null;
 const wave = new Wave(byId("wave"));
+const awake = new Awake(byId("may-sleep"));
 
 function show(state, detail = "") {
   if (page.dataset.state !== state) {
@@ -35,19 +35,30 @@ function show(state, detail = "") {
 
 const outbox = new Outbox(page.dataset.frames, page.dataset.patient, {
   stored({ link, frames }, answer) {
+    if (!outbox.inMemory.length) showIfKept();
     if (!band || link !== batch?.link) return;
     clearTimeout(unanswered);
     unanswered = setTimeout(() => batch && show("offline"), FRESH_S * 1000);
-    if (outbox.now() - frames.at(-1)[0] > FRESH_S) return show("catching-up");
+    if (outbox.clock.onServer() - frames.at(-1)[0] > FRESH_S) return show("catching-up");
     show({ true: "sending", false: "no-pulse", null: "checking" }[answer.shows_pulse]);
     wave.add(answer.wave);
   },
   refused: (detail) => batch && show("refused", detail),
-  failed: () => batch && show("offline"),
+  setAside: () => (byId("undated").hidden = false),
+  failed() {
+    showIfKept();
+    if (batch) show("offline");
+  },
   ended() {
+    showIfKept();
     if (band) stop("ended");
   },
 });
+
+function showIfKept() {
+  byId("kept").hidden = outbox.inMemory.length > 0;
+  byId("not-kept").hidden = !byId("kept").hidden;
+}
 
 function endBatch() {
   if (!batch?.frames.length || !outbox.key) return;
@@ -69,9 +80,12 @@ const bandListener = {
   frame(bytes) {
     // Not before: a link that stays silent must not look as if it were getting somewhere.
     if (!batch.first && !batch.frames.length) show("connecting");
-    const now = outbox.now();
-    batch.frames.push([now, hex(bytes)]);
-    const number = Math.floor((now - AFTER_TENS_S) / (now < fittingUntil ? FITTING_BATCH_S : BATCH_S));
+    const { period } = outbox.clock;
+    if (period !== batch.period) endBatch();
+    batch.period = period;
+    batch.frames.push([Date.now() / 1000, hex(bytes)]);
+    const length = performance.now() < fittingUntil ? FITTING_BATCH_S : BATCH_S;
+    const number = Math.floor((outbox.clock.onServer() - AFTER_TENS_S) / length);
     if (number !== batchNumber) endBatch();
     batchNumber = number;
   },
@@ -85,20 +99,22 @@ const bandListener = {
     endLink();
     show(state);
   },
+  forgotten: () => stop("forgotten"),
 };
 
 function postSignedIn(url) {
-  return fetch(url, { method: "POST", headers: { "X-CSRFToken": page.dataset.csrf }, redirect: "manual" });
+  const options = { headers: { "X-CSRFToken": page.dataset.csrf }, redirect: "manual", signal: AbortSignal.timeout(Outbox.TIMEOUT_MS) };
+  return fetch(url, { method: "POST", ...options }).catch(() => null);
 }
 
 /** Says why not, if there is none to be had. */
 async function hasKey() {
   await outbox.check();
   if (outbox.key) return true;
-  const sentAt = Date.now();
-  const response = await postSignedIn(location.pathname).catch(() => null);
+  const sentAt = performance.now();
+  const response = await postSignedIn(location.pathname);
   if (response?.status === 201) {
-    outbox.setClock(response, sentAt);
+    outbox.clock.compare(response, sentAt);
     outbox.keep((await response.json()).key);
   } else if (response?.status === 409) show("not-allowed", (await response.json()).detail);
   else show(!response || response.status >= 500 ? "no-internet" : "signed-out");
@@ -118,9 +134,9 @@ async function start() {
     byId("start").disabled = false;
   }
   byId("band-name").textContent = band.device.name ?? "";
-  fittingUntil = outbox.now() + FITTING_S;
+  fittingUntil = performance.now() + FITTING_S * 1000;
   show("connecting");
-  stayAwake();
+  awake.want(true);
   band.run();
 }
 
@@ -128,15 +144,10 @@ function stop(state) {
   band.stop();
   band = null;
   endLink();
-  wakeLock?.release();
+  // Nobody chose to stop a forgotten band, so the screen stays on to say so.
+  awake.want(state === "forgotten");
   byId("battery").hidden = true;
   show(state);
-}
-
-async function stayAwake() {
-  if (!band || document.hidden || wakeLock?.released === false) return;
-  wakeLock = await navigator.wakeLock?.request("screen").catch(() => null);
-  byId("may-sleep").hidden = Boolean(wakeLock);
 }
 
 async function takeBreak({ target }) {
@@ -150,20 +161,14 @@ byId("stop").addEventListener("click", ({ target }) => window.confirm(target.dat
 byId("dim").addEventListener("click", ({ target }) => {
   target.setAttribute("aria-pressed", document.documentElement.classList.toggle("night"));
 });
-byId("sign-out")?.addEventListener("click", async ({ target }) => {
-  await postSignedIn(target.dataset.url);
-  target.parentElement.hidden = true;
-});
-document.addEventListener("visibilitychange", () => {
-  // The page may be frozen or closed next.
-  if (document.hidden) endBatch();
-  else stayAwake();
-});
+// The page may be frozen or closed next.
+document.addEventListener("visibilitychange", () => document.hidden && endBatch());
 window.addEventListener("online", () => outbox.send());
 // For what is left once the band has stopped.
 setInterval(() => batch || outbox.send(), FRESH_S * 1000);
-window.addEventListener("beforeunload", (event) => band && event.preventDefault());
+window.addEventListener("beforeunload", (event) => (band || outbox.inMemory.length) && event.preventDefault());
 
 if (!window.isSecureContext) show("insecure");
 else show(navigator.bluetooth ? "ready" : "no-bluetooth");
-outbox.send();
+// The network may be gone by the time the band is connected, so the clock is checked now.
+outbox.check().then(() => outbox.send());

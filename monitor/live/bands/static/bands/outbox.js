@@ -6,21 +6,20 @@ class Outbox {
   static MOST_FRAMES = 600;
   static MOST_BATCHES = 30;
   static TIMEOUT_MS = 30_000;
-  // The server's clock is only known to the second, and less well after a slow answer.
-  static CLOCK_SLACK_MS = 6_000;
-  static QUICK_MS = 3_000;
 
-  /** `listener` hears of each batch that was stored or refused, of a failure, and of the key's end. */
+  /** `listener` hears of each batch that was stored, refused or set aside, of a failure, and of the key's end. */
   constructor(url, patient, listener) {
     this.url = url;
     this.name = `breathboard-band-${patient}`;
     this.listener = listener;
-    this.skew = 0;
+    this.clock = new Clock();
     this.sending = false;
     this.again = false;
     this.pausedUntil = 0;
     // For whatever the browser would not store.
     this.inMemory = [];
+    // Stored batches up to this key are set aside, and looked at again when the page is next opened.
+    this.asideUntil = 0;
     try {
       this.key = localStorage.getItem(this.name);
     } catch {
@@ -34,11 +33,6 @@ class Outbox {
     }).catch(() => null);
   }
 
-  /** Unix seconds by the server's clock, since a phone's may be wrong. */
-  now() {
-    return (Date.now() + this.skew) / 1000;
-  }
-
   keep(key) {
     this.key = key;
     try {
@@ -49,7 +43,9 @@ class Outbox {
     }
   }
 
-  async add(batch) {
+  /** Its frames are stamped by the phone's clock, all in that period of it. */
+  async add({ period, ...stamped }) {
+    const batch = { ...stamped, clock: this.clock.note(period) };
     if (this.inMemory.length || !(await this.stored((store) => store.add(batch)))) this.inMemory.push(batch);
     return this.send();
   }
@@ -57,18 +53,27 @@ class Outbox {
   /** Sends everything, oldest first, until something fails. The next batch tries again. */
   async send() {
     this.again = true;
-    if (this.sending || Date.now() < this.pausedUntil) return;
+    if (this.sending || performance.now() < this.pausedUntil) return;
     this.sending = true;
     try {
       while (this.key && this.again) {
         this.again = false;
-        const { batch, remove } = await this.oldest();
+        const { batch, remove, setAside } = await this.oldest();
         if (!batch) continue;
-        const { status, answer } = await this.post(batch);
-        if (![202, 413, 422].includes(status)) return this.key && this.listener.failed();
-        await remove();
-        if (status === 202) this.listener.stored(batch, answer);
-        else this.listener.refused(answer.detail);
+        if (!this.clock.isChecked) await this.check();
+        if (!this.key || !this.clock.isChecked) return this.key && this.listener.failed();
+        const dated = this.clock.dated(batch);
+        const { status, answer } = dated ? await this.post(dated) : {};
+        if (dated && ![202, 413, 422].includes(status)) return this.key && this.listener.failed();
+        // A batch from before the page noted its clock may have been refused only for its time.
+        if (!dated || (status === 422 && !batch.clock)) {
+          setAside();
+          this.listener.setAside();
+        } else {
+          await remove();
+          if (status === 202) this.listener.stored(dated, answer);
+          else this.listener.refused(answer.detail);
+        }
         this.again = true;
       }
     } finally {
@@ -83,7 +88,7 @@ class Outbox {
 
   /** The status is 0 unless the answer came from Breathboard itself, and not from a Wi-Fi's sign-in page. */
   async post(body, url = this.url) {
-    const sentAt = Date.now();
+    const sentAt = performance.now();
     const key = this.key;
     let response, answer;
     try {
@@ -99,8 +104,8 @@ class Outbox {
     } catch {
       return { status: 0 };
     }
-    this.setClock(response, sentAt);
-    if (response.status === 429) this.pausedUntil = Date.now() + 1000 * (response.headers.get("Retry-After") ?? 0);
+    this.clock.compare(response, sentAt);
+    if (response.status === 429) this.pausedUntil = performance.now() + 1000 * (response.headers.get("Retry-After") ?? 0);
     if (response.status === 401 && key === this.key) {
       // It may have been removed because the band was on somebody else, so nothing of its is sent later.
       this.keep(null);
@@ -111,28 +116,28 @@ class Outbox {
     return { status: response.status, answer };
   }
 
-  setClock(response, sentAt) {
-    const skew = Date.parse(response.headers.get("Date")) + 500 - Date.now();
-    const slack = Outbox.CLOCK_SLACK_MS + Math.max(0, Date.now() - sentAt - Outbox.QUICK_MS);
-    if (Math.abs(skew - this.skew) > slack) this.skew = skew;
-  }
-
   /** The oldest batches that follow one another, as one. */
   async oldest() {
     const most = Outbox.MOST_BATCHES;
-    const [kept, keys] = (await this.stored((store) => [store.getAll(null, most), store.getAllKeys(null, most)])) ?? [[]];
+    const range = IDBKeyRange.lowerBound(this.asideUntil, true);
+    const [kept, keys] = (await this.stored((store) => [store.getAll(range, most), store.getAllKeys(range, most)])) ?? [[]];
     const [first, ...others] = kept.length ? kept : this.inMemory.slice(0, most);
     if (!first) return {};
     let batch = first;
     let count = 1;
     for (const next of others) {
       const follows = next.link === batch.link && next.first === batch.first + batch.frames.length;
-      if (!follows || batch.frames.length >= Outbox.MOST_FRAMES) break;
+      if (!follows || next.clock?.period !== batch.clock?.period || batch.frames.length >= Outbox.MOST_FRAMES) break;
       batch = { ...next, first: batch.first, frames: [...batch.frames, ...next.frames] };
       count += 1;
     }
-    const forget = () => this.stored((store) => store.delete(IDBKeyRange.upperBound(keys[count - 1])));
-    return { batch, remove: kept.length ? forget : () => this.inMemory.splice(0, count) };
+    const drop = () => this.inMemory.splice(0, count);
+    if (!kept.length) return { batch, remove: drop, setAside: drop };
+    return {
+      batch,
+      remove: () => this.stored((store) => store.delete(IDBKeyRange.bound(keys[0], keys[count - 1]))),
+      setAside: () => (this.asideUntil = keys[count - 1]),
+    };
   }
 
   /** The results of some requests in one transaction, or null if the browser could not carry it out. */
