@@ -238,13 +238,15 @@ def test_a_night_with_a_full_phone_a_battery_saver_and_a_forgotten_band(bedside,
 
 
 def test_it_warns_while_signed_in_and_then_says_that_it_cannot(
-    bedside, patient, other_patient, client, problems
+    bedside, ward, patient, other_patient, client, problems
 ):
+    ward.emergency_phone = "999"
+    ward.save()
     bed = bedside(Band(simulate.wrist(16, 1)))
     page = bed.page
     check_ins.record(patient, patient.user, chest_pain=True)
     bed.asks_for_advice()
-    expect(page.get_by_role("heading", name="Ring your emergency number now")).to_be_visible()
+    expect(page.get_by_role("heading", name="Ring 999 now")).to_be_visible()
     expect(page.get_by_role("heading", level=1)).to_have_text("Armband for Ada Example")
 
     # Somebody else, who has nothing to ring about, signs in on the same tablet.
@@ -255,9 +257,11 @@ def test_it_warns_while_signed_in_and_then_says_that_it_cannot(
     bed.asks_for_advice()
     expect(page.get_by_text("This page cannot warn you now")).to_be_visible()
     expect(page.locator("#advice-lapsed").get_by_role("link", name="020 7946 0123")).to_be_visible()
-    expect(page.get_by_role("heading", name="Ring your emergency number now")).to_be_visible()
+    expect(page.get_by_role("heading", name="Ring 999 now")).to_be_visible()
     assert "Ada" not in page.content()
     assert all("404" in problem for problem in problems)
+    page.evaluate("document.documentElement.classList.add('night')")
+    looks_right(page)
     problems.clear()
 
 

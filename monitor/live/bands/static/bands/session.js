@@ -8,6 +8,8 @@
   new MutationObserver(() => {
     byId("whose").textContent = lapsed.hidden ? whose : "";
     if (lapsed.hidden) byId("leaving")?.removeAttribute("hidden");
+    // The page is often left scrolled down to its buttons.
+    else window.scrollTo(0, 0);
   }).observe(lapsed, { attributeFilter: ["hidden"] });
 
   byId("sign-out")?.addEventListener("click", async ({ target }) => {
