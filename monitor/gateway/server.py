@@ -85,7 +85,7 @@ class Server:
         cause: BaseException | None = error
         while cause and not isinstance(cause, ssl.SSLCertVerificationError):
             cause = cause.__cause__ or cause.__context__
-        if not cause:
+        if not isinstance(cause, ssl.SSLCertVerificationError):
             return f"{self.url} cannot be reached ({type(error).__name__})."
         if cause.verify_code in (NOT_YET_VALID, EXPIRED):
             return (
