@@ -26,7 +26,7 @@ NO_KEY = (
     "A key ends when its device is removed or the patient is discharged."
 )
 # Every batch runs these two queries, so they fetch only the columns that a call needs.
-_CALL_FIELDS = ("heard_at", "calls_in_minute", "battery")
+_CALL_FIELDS = ("heard_at", "calls_in_minute", "battery", "stored_on", "bytes_stored")
 _STREAM_FIELDS = ("sampled_from", "sampled_until", "grew_at", "unread", "read_at", "pack_at")
 _TO_AUTHENTICATE = Device.objects.active().only("patient", "heard_at", "calls_in_minute")
 _TO_CHANGE = Device.objects.active().select_for_update(no_key=True).only(*_CALL_FIELDS, *_STREAM_FIELDS)

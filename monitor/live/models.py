@@ -26,6 +26,9 @@ class Device(models.Model):
 
     heard_at = models.DateTimeField(null=True)
     calls_in_minute = models.PositiveIntegerField(default=0)
+    # What its batches took on the last day that it sent any. See streams/limits.py.
+    stored_on = models.DateField(null=True)
+    bytes_stored = models.PositiveBigIntegerField(default=0, db_default=0)
     battery = models.PositiveSmallIntegerField(null=True)
     # The span of all its pulse samples, and when the newest came.
     sampled_from = models.DateTimeField(null=True)
@@ -72,10 +75,14 @@ class Batch(models.Model):
     # Little-endian floats of this many bytes each.
     width = models.PositiveSmallIntegerField()
     values = models.BinaryField()
+    # Tells a resend from other samples for the same time, such as those that were null before.
+    checksum = models.PositiveBigIntegerField(default=0, db_default=0)
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["device", "end_s", "sensor", "start_s"], name="same_batch_once")
+            models.UniqueConstraint(
+                fields=["device", "end_s", "sensor", "start_s", "checksum"], name="same_samples_once"
+            )
         ]
         verbose_name_plural = "batches"
 

@@ -23,6 +23,11 @@ RESERVE_BYTES = 32 * 2**20
 ENVELOPE_BYTES = 2**20
 
 
+def has_room_for(size: int) -> bool:
+    """Whether the data folder can take this many bytes more, and still keep its reserve."""
+    return size + RESERVE_BYTES <= shutil.disk_usage(storage.scratch()).free
+
+
 def receive(request: HttpRequest) -> list[UploadedFile]:
     """The files of the form field `files`. Call it before anything else reads the request's body."""
     if "chunked" in request.headers.get("Transfer-Encoding", "").lower():
@@ -65,7 +70,7 @@ class CappedUploadHandler(TemporaryFileUploadHandler):
     def handle_raw_input(self, input_data: Any, META: Any, content_length: int, *args: Any) -> None:
         if content_length > MAX_UPLOAD_BYTES + ENVELOPE_BYTES:
             raise too_large()
-        if content_length + RESERVE_BYTES > shutil.disk_usage(storage.scratch()).free:
+        if not has_room_for(content_length):
             raise OSError(errno.ENOSPC, "Too little space is left for this upload")
 
     def receive_data_chunk(self, raw_data: bytes, start: int) -> None:

@@ -13,6 +13,7 @@ from rrcore.recording import DeviceRate
 
 DEVICE_METHOD = "device"
 RATES_PER_CHUNK = 1000
+MISTIMED, MISTIMED_CONFIDENCE = "sender’s timing", 0.5
 
 
 class Row(NamedTuple):
@@ -47,6 +48,11 @@ def row_of(reading: rrcore.Reading) -> Row:
 def rows_of(chunk: Chunk) -> list[Row]:
     rows = (Row(*values) for values in chunk.rows)
     return [row._replace(quantiles=tuple(row.quantiles)) if row.quantiles else row for row in rows]
+
+
+def mistimed(row: Row) -> Row:
+    """The signal may have been squeezed or stretched in time, which the method cannot see."""
+    return row._replace(confidence=MISTIMED_CONFIDENCE, reason=MISTIMED) if row.trusted else row
 
 
 def device_chunks(rates: Sequence[DeviceRate], start: datetime) -> Iterator[Chunk]:

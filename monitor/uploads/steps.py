@@ -119,9 +119,14 @@ def end_work(job: Job, session: WatchSession, *, clean: bool) -> None:
 def _read_stream_hour(job: Job, session: WatchSession) -> None:
     """A stream has no readings for the minutes in which nothing came, so those stay without."""
     chunk = session.chunks.get(published=True)
-    streamed = {row.start_s for row in results.rows_of(chunk)}
+    streamed = {row.start_s: row for row in results.rows_of(chunk)}
     _fill(chunk, storage.load_signals(session.folder, chunk.signals_file), job.options["method"])
-    chunk.rows = [row for row in chunk.rows if row.start_s in streamed]
+    # The packed signal no longer shows how its batches were timed.
+    chunk.rows = [
+        results.mistimed(row) if streamed[row.start_s].reason == results.MISTIMED else row
+        for row in chunk.rows
+        if row.start_s in streamed
+    ]
     chunk.published = False
     chunk.pk = None
     with jobs.holding(job) as session:

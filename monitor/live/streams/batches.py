@@ -1,6 +1,7 @@
 """Accepts samples: once `store` returns, they are in the database and their reading is on record."""
 
 import math
+import zlib
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
@@ -12,13 +13,14 @@ from numpy.typing import ArrayLike
 from monitor.live import devices
 from monitor.live.errors import Refused
 from monitor.live.models import Batch, Device
-from monitor.live.streams import jobs, minutes
+from monitor.live.streams import jobs, limits, minutes, timing
+from monitor.live.streams.joining import JOINED_WITHIN_S
 from rrcore.chunks import MARGIN_MINUTES
 from rrcore.pipeline import MIN_FS
 from rrcore.signals import Array
 
 HOUR_S = 3600
-RATES_HZ = {Batch.Sensor.PPG: (MIN_FS, 1000.0), Batch.Sensor.ACC: (1.0, 1000.0)}
+RATES_HZ = {Batch.Sensor.PPG: (MIN_FS, timing.HIGHEST_FS), Batch.Sensor.ACC: (1.0, timing.HIGHEST_FS)}
 # A clock that is further ahead would hide a silence for as long.
 AHEAD = timedelta(minutes=2)
 OLDEST = timedelta(days=30)
@@ -44,9 +46,9 @@ def store(
     now = timezone.now()
     sent = [(Batch.Sensor.PPG, one) for one in ppg] + [(Batch.Sensor.ACC, one) for one in acc]
     batches = [batch for sensor, samples in sent for batch in _by_hour(device, sensor, samples, now)]
-    with devices.calling(device, battery, now) as current:
+    with limits.refusing_when_full(), devices.calling(device, battery, now) as current:
         was_complete = minutes.completed_by(current.sampled_until)
-        if batches:
+        if batches := batches and limits.admit(current, batches, now):
             Batch.objects.bulk_create(batches, ignore_conflicts=True)
             _note_samples(current, batches, now)
     # Should this process die first, the timer queues it.
@@ -64,7 +66,9 @@ def _note_samples(device: Device, batches: list[Batch], now: datetime) -> None:
         for batch, (first, _) in zip(batches, spans, strict=True)
     )
     if pulse := [batch for batch in batches if batch.sensor == Batch.Sensor.PPG]:
-        spans += _extend(device, min(one.start_s for one in pulse), max(one.end_s for one in pulse), now)
+        start_s, end_s = min(one.start_s for one in pulse), max(one.end_s for one in pulse)
+        spans += _retimed(device, start_s, end_s)
+        spans += _extend(device, start_s, end_s, now)
     # A sample bears on the minutes around its own.
     widened = [(first - MARGIN_MINUTES, end + MARGIN_MINUTES) for first, end in spans]
     device.unread = minutes.union([*device.unread, *widened])
@@ -73,6 +77,15 @@ def _note_samples(device: Device, batches: list[Batch], now: datetime) -> None:
     device.read_at = min(read_at, device.read_at or read_at)
     pack_at = jobs.time_to_pack(device, min(batch.start_s for batch in batches), now)
     device.pack_at = min(pack_at, device.pack_at or pack_at)
+
+
+def _retimed(device: Device, start_s: float, end_s: float) -> list[tuple[int, int]]:
+    """The minutes before a long batch that misses the stream's end: it may show that their rate was wrong."""
+    length_s = end_s - start_s
+    missed_s = abs(start_s - device.sampled_until.timestamp()) if device.sampled_until else 0
+    if length_s > timing.LONG_BATCH_S and JOINED_WITHIN_S < missed_s < 2 * length_s:
+        return [minutes.touched(start_s - timing.NEIGHBOURS * length_s, start_s)]
+    return []
 
 
 def _extend(device: Device, start_s: float, end_s: float, now: datetime) -> list[tuple[int, int]]:
@@ -103,6 +116,7 @@ def _by_hour(device: Device, sensor: Batch.Sensor, samples: Samples, now: dateti
                 fs=fs,
                 width=part.itemsize,
                 values=part.tobytes(),
+                checksum=zlib.crc32(part.tobytes()),
             )
 
 

@@ -6,7 +6,7 @@ another closely are one run, whose samples are spaced evenly.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +63,7 @@ def has_regular_gaps(values: Array) -> bool:
 
 
 def _runs(batches: Iterable[Run]) -> list[Run]:
-    stretches = [stretch for batch in batches for stretch in _stretches(batch)]
+    stretches = [stretch for batch in _filled(list(batches)) for stretch in _stretches(batch)]
     groups: list[list[Run]] = []
     for stretch in sorted(stretches, key=lambda one: (one.start_s, -one.end_s, one.fs)):
         if groups and (rest := _continuing(groups[-1][-1], stretch)) is not None:
@@ -74,16 +74,33 @@ def _runs(batches: Iterable[Run]) -> list[Run]:
     return [_spaced_evenly(group) for group in groups]
 
 
+def _filled(batches: list[Run]) -> Iterator[Run]:
+    """Each batch, with the samples that it lacks taken from any other copy of the same signal."""
+    starts, ends = np.array([one.start_s for one in batches]), np.array([one.end_s for one in batches])
+    for batch in batches:
+        if np.isnan(batch.values).any():
+            batch = batch._replace(values=batch.values.copy())
+            for other in np.flatnonzero((starts < batch.end_s) & (ends > batch.start_s)):
+                _fill(batch, batches[other])
+        yield batch
+
+
+def _fill(batch: Run, other: Run) -> None:
+    first = round((other.start_s - batch.start_s) * batch.fs)
+    offered = _at_rate(other, batch.fs)[max(-first, 0) : max(len(batch.values) - first, 0)]
+    own = batch.values[max(first, 0) :][: len(offered)]
+    if not (np.abs(own - offered) > 0).any():
+        np.copyto(own, offered, where=np.isnan(own))
+
+
 def _stretches(batch: Run) -> list[Run]:
     """A batch without its long dropouts, which another batch may fill."""
     if not np.isnan(batch.values).any():
         return [batch]
     missing = np.isnan(batch.values if batch.values.ndim == 1 else batch.values.sum(axis=1))
     dropped = gaps.lasting(missing, 2 * JOINED_WITHIN_S * batch.fs)
-    known = np.flatnonzero(~missing)
-    if not len(known):
+    if missing.all():
         return []
-    dropped[: known[0]] = dropped[known[-1] + 1 :] = True
     return [
         Run(batch.start_s + first / batch.fs, batch.fs, batch.values[first:end])
         for first, end in gaps.runs(~dropped)
@@ -98,6 +115,9 @@ def _continuing(last: Run, batch: Run) -> Run | None:
     if late_s > slack_s or abs(batch.fs / last.fs - 1) > JOINED_WITHIN:
         return None
     repeated = max(round(-late_s * batch.fs), 0)
+    # A sender may date a batch afresh each time that it tries to send it.
+    if 2 * repeated > len(batch.values) and np.array_equal(last.values, batch.values, equal_nan=True):
+        repeated = len(batch.values)
     if -late_s <= max(slack_s, OVERLAP_WITHIN * (last.end_s - last.start_s)) and not _repeats(
         last, batch, repeated
     ):

@@ -8,9 +8,10 @@ from django.utils import timezone
 from monitor.live.models import Batch, Device
 from monitor.live.streams import jobs, minutes, pieces
 from monitor.live.streams.pieces import HOUR_S
-from monitor.uploads import storage
+from monitor.uploads import receiving, storage
 from monitor.uploads.models import Chunk, WatchSession
 from monitor.work.models import Job
+from rrcore.signals import Signals
 
 DELETED_AT_ONCE = 500
 
@@ -19,8 +20,7 @@ def pack(job: Job, device: Device, now: datetime) -> None:
     """The oldest hour that needs it, once all of it has been read."""
     hour, pack_at = _oldest_hour(device), None
     if hour and hour + pieces.HOUR + jobs.PACK_AFTER <= now and not _awaits_reading(device, hour):
-        _pack(job, device, hour)
-        pack_at = now
+        pack_at = now if _pack(job, device, hour) else None
     with jobs.holding(job) as current:
         if hour := _oldest_hour(current):
             due_at = jobs.time_to_pack(current, hour.timestamp(), now)
@@ -45,11 +45,14 @@ def _awaits_reading(device: Device, hour: datetime) -> bool:
     return any(end > first for _, end in waiting)
 
 
-def _pack(job: Job, device: Device, hour: datetime) -> None:
+def _pack(job: Job, device: Device, hour: datetime) -> bool:
+    """False if the disk has no room for the file. The batches then stay as they are."""
     # Listed before they are loaded, so that a batch which comes meanwhile stays for the next time.
     packed = list(_batches_in(device, hour).values_list("pk", flat=True))
     device.refresh_from_db(fields=["sampled_from", "sampled_until"])
     piece = pieces.load_hour(device, hour)
+    if piece and not receiving.has_room_for(_size_of(piece.signals)):
+        return False
     with jobs.holding(job):
         chunk = pieces.chunk_of(device, hour) or (pieces.begin(device, hour) if piece else None)
     name, size, outdated = "", 0, set()
@@ -66,6 +69,12 @@ def _pack(job: Job, device: Device, hour: datetime) -> None:
     finally:
         if chunk:
             _clear_up(chunk.session, {name, *outdated})
+    return True
+
+
+def _size_of(signals: Signals) -> int:
+    """The most that its file can take."""
+    return signals.ppg.nbytes + (0 if signals.acc is None else signals.acc.nbytes)
 
 
 def _batches_in(device: Device, hour: datetime) -> QuerySet[Batch]:

@@ -4,13 +4,14 @@ import contextlib
 import math
 from collections import defaultdict
 from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
 
 import numpy as np
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitor.live.models import Batch, Device
-from monitor.live.streams import jobs, joining, minutes
+from monitor.live.streams import jobs, joining, minutes, timing
 from monitor.live.streams.joining import Run
 from monitor.uploads import jobs as upload_jobs
 from monitor.uploads import storage
@@ -23,6 +24,13 @@ from rrcore.signals import Signals
 FORMAT = "live_stream"
 HOUR = timedelta(hours=1)
 HOUR_S = 3600
+
+
+class Loaded(NamedTuple):
+    """`mistimed` are the minutes of the clock whose batches belie their sampling rate."""
+
+    piece: chunks.Chunk
+    mistimed: set[int]
 
 
 def sessions_of(device: Device) -> QuerySet[WatchSession]:
@@ -66,7 +74,7 @@ def hour_of(minute: int) -> datetime:
     return minutes.time_of(minute - minute % 60)
 
 
-def load(device: Device, first: int, end: int) -> chunks.Chunk | None:
+def load(device: Device, first: int, end: int) -> Loaded | None:
     """Those minutes with the margins that a file's chunk would have, counted from the first one's hour.
 
     Raises:
@@ -81,18 +89,23 @@ def load(device: Device, first: int, end: int) -> chunks.Chunk | None:
         return None
     # Batches first: packing stores the file before it removes them, so no sample is missed in between.
     runs = _batches(device, *span)
+    runs[Batch.Sensor.PPG], doubted = timing.checked(runs[Batch.Sensor.PPG])
+    runs[Batch.Sensor.ACC], _ = timing.checked(runs[Batch.Sensor.ACC])
     for sensor, run in _packed(device, *span):
         runs[sensor].append(run)
     ppg, acc = (joining.on_grid(runs[sensor], *span) for sensor in Batch.Sensor)
     if ppg is None:
         return None
     signals = Signals(ppg.values, ppg.fs, acc and acc.values, acc and acc.fs)
-    return chunks.Chunk(first % 60, min(end, since + signals.minutes) - first, first - since, signals)
+    piece = chunks.Chunk(first % 60, min(end, since + signals.minutes) - first, first - since, signals)
+    spans = [span] if joining.has_regular_gaps(ppg.values) else [(run.start_s, run.end_s) for run in doubted]
+    return Loaded(piece, {minute for one in spans for minute in range(*minutes.touched(*one))})
 
 
 def load_hour(device: Device, hour: datetime) -> chunks.Chunk | None:
     first = minutes.completed_by(hour)
-    return load(device, first, first + 60)
+    loaded = load(device, first, first + 60)
+    return loaded.piece if loaded else None
 
 
 def unpacked_hour(session: WatchSession) -> chunks.Chunk | None:
@@ -126,15 +139,39 @@ def _empty_chunk(session: WatchSession) -> Chunk:
 
 
 def _batches(device: Device, since_s: float, until_s: float) -> dict[str, list[Run]]:
+    """Those of the span. Long ones come with their neighbours, since only those show how they are timed."""
+    runs = _as_sent(device, since_s, until_s)
+    longest_s = max((run.end_s - run.start_s for run in runs[Batch.Sensor.PPG]), default=0)
+    if longest_s <= timing.LONG_BATCH_S:
+        return runs
+    reach_s = min(timing.NEIGHBOURS * longest_s, HOUR_S / 2)
+    return _as_sent(device, since_s - reach_s, until_s + reach_s)
+
+
+def _as_sent(device: Device, since_s: float, until_s: float) -> dict[str, list[Run]]:
+    """In the order in which they came, with the parts of one that crossed an hour put together again."""
     batches = Batch.objects.filter(
         device=device.pk, end_s__range=(since_s, until_s + HOUR_S), start_s__lt=until_s
     )
-    rows = batches.values_list("sensor", "start_s", "fs", "width", "values")
-    runs = defaultdict(list)
-    for sensor, start_s, fs, width, content in rows:
-        values = np.frombuffer(content, f"<f{width}")
-        runs[sensor].append(Run(start_s, fs, values.reshape(-1, 3) if sensor == Batch.Sensor.ACC else values))
+    rows = batches.values_list("pk", "sensor", "start_s", "fs", "width", "values")
+    runs: dict[str, list[Run]] = defaultdict(list)
+    for _, sensor, start_s, fs, width, content in sorted(rows):
+        values, earlier = np.frombuffer(content, f"<f{width}"), runs[sensor]
+        run = Run(start_s, fs, values.reshape(-1, 3) if sensor == Batch.Sensor.ACC else values)
+        if earlier and _is_rest_of(earlier[-1], run):
+            earlier[-1] = earlier[-1]._replace(values=np.concatenate([earlier[-1].values, run.values]))
+        else:
+            earlier.append(run)
     return runs
+
+
+def _is_rest_of(first: Run, run: Run) -> bool:
+    sample_s = 1 / run.fs
+    return (
+        run.start_s % HOUR_S < sample_s
+        and run.fs == first.fs
+        and abs(run.start_s - first.end_s) < sample_s / 2
+    )
 
 
 def _packed(device: Device, since_s: float, until_s: float) -> list[tuple[str, Run]]:

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from monitor.live.changes import saving_changes
 from monitor.live.models import Device
-from monitor.live.streams import jobs, joining, minutes, packing, pieces
+from monitor.live.streams import jobs, minutes, packing, pieces
 from monitor.patients.models import Patient
 from monitor.uploads import intake, merging, results
 from monitor.uploads.models import Chunk, Reading, WatchSession
@@ -23,8 +23,6 @@ from rrcore.pipeline import estimate_chunk
 from rrcore.reading import Reason
 
 logger = logging.getLogger(__name__)
-
-SQUEEZED_CONFIDENCE = 0.5
 
 Rows = dict[int, Row]
 """By minute of the clock."""
@@ -90,16 +88,16 @@ def _is_quiet(device: Device, now: datetime) -> bool:
 
 def _estimate(device: Device, method: str, first: int, end: int) -> Rows:
     """A minute in which nothing came gets no reading."""
-    piece = pieces.load(device, first, end)
-    if piece is None or device.sampled_from is None:
+    loaded = pieces.load(device, first, end)
+    if loaded is None or device.sampled_from is None:
         return {}
+    piece, mistimed = loaded
     first = max(first, minutes.completed_by(device.sampled_from))
     fs, ppg = piece.signals.fs, piece.signals.ppg
     edges = [round((piece.lead + step) * 60 * fs) for step in range(piece.minutes + 1)]
     sampled = [step for step in range(piece.minutes) if np.isfinite(ppg[edges[step] : edges[step + 1]]).any()]
     rows = _rows(device, piece, method) if sampled else []
-    if joining.has_regular_gaps(ppg):
-        rows = [_doubted(row) for row in rows]
+    rows = [results.mistimed(row) if first + step in mistimed else row for step, row in enumerate(rows)]
     # The few seconds before a stream's first whole minute would make it look unreadable.
     if sampled[:1] == [0] and rows[0].reason == Reason.GAP and minutes.time_of(first) < device.sampled_from:
         del sampled[0]
@@ -114,11 +112,6 @@ def _rows(device: Device, piece: chunks.Chunk, method: str) -> list[Row]:
         # Trying again would fail again, and hold up every minute that follows.
         logger.exception("The method %s failed on the signal of %s.", method, device)
         return [Row(Reading.Source.PPG.value, 0, 60, None, confidence=0, reason=Reason.GAP)] * piece.minutes
-
-
-def _doubted(row: Row) -> Row:
-    """The signal may have been squeezed in time, which the method cannot see."""
-    return row._replace(confidence=SQUEEZED_CONFIDENCE, reason=Reason.GAP) if row.trusted else row
 
 
 def _save(device: Device, rows: Rows, method: methods.Method, settled_until: datetime) -> list[Chunk]:

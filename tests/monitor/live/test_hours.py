@@ -151,3 +151,20 @@ def test_a_file_of_the_same_minutes_adds_none_twice(device, patient, tmp_path, f
     times = list(Reading.objects.order_by("time").values_list("time", flat=True))
     assert (len(times), min(np.diff(times))) == (4, MINUTE)
     assert patient.sessions.uploads().count() == 1
+
+
+@pytest.mark.parametrize("hours", [0, 2], ids=["in batches", "packed"])
+@pytest.mark.parametrize("missing", [slice(None), slice(100, 110), slice(None, None, 2)], ids=str)
+def test_samples_that_come_after_nulls_for_the_same_time_fill_them(device, patient, clock, hours, missing):
+    [whole], _ = CUTS[5]
+    with_nulls = whole.values.copy()
+    with_nulls[missing] = np.nan
+    send(device, [*CUTS[:5], ([whole._replace(values=with_nulls)], []), *CUTS[6:]])
+    wait(clock, hours=hours)
+    send(device, [CUTS[5]])
+    wait(clock, hours=hours)
+    reading = patient.readings.get(time=START + 2 * MINUTE)
+    chunk, index = playback.chunk_of(reading)
+    shown = chunk.signals.cut(index * 60, index * 60 + 60)
+    np.testing.assert_allclose(shown.ppg, wearer(4).cut(120, 180).ppg, rtol=1e-6)
+    assert (reading.trusted, round(reading.rr)) == (True, 16)
