@@ -1,6 +1,7 @@
-"""Recording a check-in."""
+"""Recording and striking out a check-in."""
 
 from typing import Any
+from uuid import UUID
 
 from django.http import Http404
 from django.utils import timezone
@@ -18,11 +19,18 @@ from monitor.vitals.precedence import Origin
 ANSWERS = ("feeling", "breathless", "chest_pain", "confusion")
 
 
-def record(patient: Patient, user: User | None, **given: Any) -> CheckIn:
+def record(
+    patient: Patient,
+    user: User | None,
+    doubts: dict[str, str] | None = None,
+    form_key: UUID | None = None,
+    **given: Any,
+) -> CheckIn:
     """Store any of `ANSWERS`, and any fields of an observation, which count as the patient's own."""
     answers = {name: given.pop(name) for name in ANSWERS if name in given}
     check_in = CheckIn(patient=patient, entered_by=user, time=timezone.now(), **answers)
-    _match_consciousness(check_in, given)
+    check_in.doubts, check_in.form_key = doubts or None, form_key
+    match_consciousness(check_in, given)
     with locked(patient.pk):
         if (current := Patient.objects.filter(pk=patient.pk).first()) is None:
             raise Http404("The patient has just been erased.")
@@ -49,7 +57,7 @@ def strike(check_in: CheckIn, user: User, reason: str) -> bool:
     return struck
 
 
-def _match_consciousness(check_in: CheckIn, values: dict[str, Any]) -> None:
+def match_consciousness(check_in: CheckIn, values: dict[str, Any]) -> None:
     """The question about confusion is NEWS2's about consciousness. Of two answers, the worse stands."""
     if values.get("acvpu") not in (None, Consciousness.ALERT):
         check_in.confusion = True

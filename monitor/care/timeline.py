@@ -44,7 +44,7 @@ def _sources(patient: Patient) -> list[tuple[QuerySet[Any], str]]:
     events = AlertEvent.objects.filter(alert__patient=patient).exclude(action=AlertEvent.Action.ESCALATED)
     return [
         (by_people.select_related("entered_by", "struck_by", "charted"), "taken_at"),
-        (patient.check_ins.select_related("entered_by", "observation__charted"), "time"),
+        (patient.check_ins.select_related("entered_by", "struck_by", "observation__charted"), "time"),
         (patient.notes.select_related("author", "struck_by"), "time"),
         (events.select_related("alert", "user"), "time"),
     ]

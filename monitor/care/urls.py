@@ -1,6 +1,6 @@
 from django.urls import path
 
-from monitor.care.views import check_in, record, stay, timeline
+from monitor.care.views import check_in, record, stay, striking, timeline
 
 app_name = "care"
 urlpatterns = [
@@ -13,7 +13,8 @@ urlpatterns = [
     path("patients/<int:pk>/record/", record.record, name="record"),
     path("patients/<int:pk>/timeline/", timeline.whole, name="timeline"),
     path("patients/<int:pk>/call/", timeline.call, name="call"),
-    path("patients/<int:pk>/notes/<int:note_pk>/strike/", timeline.strike, name="strike"),
+    path("patients/<int:pk>/notes/<int:note_pk>/strike/", striking.note, name="strike"),
+    path("patients/<int:pk>/check-ins/<int:check_in_pk>/strike/", striking.check_in, name="strike_check_in"),
     path("patients/<int:pk>/invitation/", stay.invite, name="invite"),
     path("patients/<int:pk>/discharge/", stay.discharge, name="discharge"),
 ]

@@ -182,4 +182,6 @@ def _text(name: str, value: Any) -> str:
         return "O₂" if value else "Air"
     if name == "consciousness":
         return _LEVELS[value]
+    if signs.is_unrecordable(name, value):
+        return "Unrec."
     return f"{value:.1f}" if name == "temperature" else str(value)

@@ -1,18 +1,18 @@
-"""The one validation of bedside observations, for the page and the API."""
+"""The one validation of vital signs, for the nurse's page, the check-in and the API."""
 
-from datetime import UTC, datetime, timedelta, tzinfo
+from datetime import UTC, timedelta, tzinfo
 from typing import Any
 
 from django import forms
 from django.utils import timezone
 
+from monitor.patients.models import Patient
 from monitor.vitals import signs
-from monitor.vitals.models import MEASUREMENTS, Consciousness, Observation
-from rrcore import news2
+from monitor.vitals.assessment import RECENT
+from monitor.vitals.fields import CLOCK_SKEW, FormKey, Measurement, TakenAt, Temperature
+from monitor.vitals.models import MEASUREMENTS, UNRECORDABLE, Consciousness, Observation
+from monitor.vitals.observations import VALUES
 
-# A device's clock may run this far ahead of the server's.
-CLOCK_SKEW = timedelta(minutes=2)
-OLDEST = timedelta(days=365)
 # Beyond these, a slip of the finger or a swapped field is likelier than the value itself.
 LIKELY = {
     "rr": (4, 54),
@@ -21,19 +21,15 @@ LIKELY = {
     "pulse": (30, 200),
     "temperature": (31, 42),
 }
+# For this long after the clocks go back, the nurse's form asks which of the two hours is meant.
+CLOCK_CHANGE_ASKED_FOR = timedelta(days=2)
 
 
-class ObservationForm(forms.ModelForm):
-    """Any of the seven vital signs. A time without an offset is read in `zone`, and a blank one is now."""
+class VitalSignsForm(forms.Form):
+    """Any of the seven vital signs. A time without an offset is read in `zone`."""
 
-    needs_measurement = True
-
-    taken_at = forms.DateTimeField(
-        label="Taken at",
-        required=False,
-        help_text="Empty means just now.",
-        widget=forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M"),
-    )
+    rr = Measurement("rr", "RR by hand, /min", ("/min",))
+    spo2 = Measurement("spo2", "SpO2, %", ("%",))
     on_oxygen = forms.TypedChoiceField(
         label="Air or oxygen",
         required=False,
@@ -41,23 +37,17 @@ class ObservationForm(forms.ModelForm):
         coerce=lambda choice: choice == "True",
         empty_value=None,
     )
+    systolic_bp = Measurement("systolic_bp", "Systolic BP, mmHg", ("mmhg",))
+    diastolic_bp = Measurement("diastolic_bp", "Diastolic BP, mmHg", ("mmhg",))
+    pulse = Measurement("pulse", "Pulse, /min", ("/min", "bpm"))
     acvpu = forms.TypedChoiceField(
         label="Consciousness",
         required=False,
         choices=[("", "Not taken"), *Consciousness.choices],
         empty_value=None,
     )
-
-    class Meta:
-        model = Observation
-        fields = [*MEASUREMENTS, "taken_at"]
-        labels = {
-            "rr": "RR by hand, /min",
-            "spo2": "SpO2, %",
-            "systolic_bp": "Systolic BP, mmHg",
-            "pulse": "Pulse, /min",
-            "temperature_c": "Temperature, °C",
-        }
+    temperature_c = Temperature("Temperature, °C")
+    taken_at = TakenAt(label="Taken at", required=False, help_text="Empty means just now.")
 
     def __init__(self, *args: Any, zone: tzinfo = UTC, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -67,46 +57,45 @@ class ObservationForm(forms.ModelForm):
         with timezone.override(self.zone):
             super().full_clean()
 
-    def clean_taken_at(self) -> datetime:
-        now = timezone.now()
-        taken_at = self.cleaned_data["taken_at"] or now
-        if taken_at > now + CLOCK_SKEW:
-            raise forms.ValidationError("That time is in the future.")
-        if taken_at < now - OLDEST:
-            raise forms.ValidationError("That time is more than a year ago. Check the date.")
-        return min(taken_at, now).astimezone(UTC)
-
-    def clean_temperature_c(self) -> float | None:
-        celsius = self.cleaned_data["temperature_c"]
-        return None if celsius is None else news2.round_half_up(celsius, places=1)
-
-    def clean(self) -> dict[str, Any]:
-        if (
-            self.needs_measurement
-            and not self.errors
-            and all(self.cleaned_data[name] is None for name in MEASUREMENTS)
+    def clean(self) -> None:
+        """Either number of a pressure may be the wrong one, so they stand or fall together."""
+        systolic, diastolic = (self.cleaned_data.get(name) for name in ("systolic_bp", "diastolic_bp"))
+        if diastolic is not None and "systolic_bp" not in self.errors and (systolic or 0) <= diastolic:
+            problem = "The bottom number needs a top number that is higher. Check both."
+            self.add_error("diastolic_bp", forms.ValidationError(problem, code="pressure"))
+        if "systolic_bp" in self.errors or any(
+            self.has_error("diastolic_bp", code) for code in ("pressure", "max_value")
         ):
+            self.cleaned_data.pop("systolic_bp", None)
+            self.cleaned_data.pop("diastolic_bp", None)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """The fields of an observation that were given, and are sound."""
+        given = {name: self.cleaned_data.get(name) for name in (*VALUES, "taken_at")}
+        return {name: value for name, value in given.items() if value is not None}
+
+
+class ObservationForm(VitalSignsForm):
+    """A nurse's."""
+
+    unrecordable = forms.MultipleChoiceField(
+        label="Tried, but unrecordable",
+        required=False,
+        choices=[("systolic_bp", "Blood pressure"), ("pulse", "Pulse")],
+        widget=forms.CheckboxSelectMultiple,
+        help_text="This raises a critical alert.",
+    )
+
+    def clean(self) -> None:
+        super().clean()
+        for name in set(self.cleaned_data.get("unrecordable", ())):
+            if name in self.values:
+                self.add_error(name, "It is also marked as unrecordable. Give one or the other.")
+            else:
+                self.cleaned_data[name] = UNRECORDABLE
+        if not self.errors and self.values.keys().isdisjoint(MEASUREMENTS):
             raise forms.ValidationError("Enter at least one measurement.")
-        return self.cleaned_data
-
-
-class FullObservationForm(ObservationForm):
-    """With the diastolic pressure, which NEWS2 does not ask a nurse for."""
-
-    class Meta(ObservationForm.Meta):
-        fields = [*ObservationForm.Meta.fields, "diastolic_bp"]
-
-    def clean_diastolic_bp(self) -> int | None:
-        diastolic = self.cleaned_data["diastolic_bp"]
-        if problem := pressure_problem(self.cleaned_data.get("systolic_bp"), diastolic):
-            raise forms.ValidationError(problem)
-        return diastolic
-
-
-def pressure_problem(systolic: int | None, diastolic: int | None) -> str:
-    if diastolic is None or (systolic is not None and diastolic < systolic):
-        return ""
-    return "The bottom number needs a top number that is higher. Check both."
 
 
 class BedsideForm(ObservationForm):
@@ -115,22 +104,43 @@ class BedsideForm(ObservationForm):
     The confirmation names the values, so it does not carry over to a second slip.
     """
 
+    is_first_pass = forms.BooleanField(label="Taken before the clocks went back", required=False)
+    form_key = FormKey()
+
     to_confirm = ""
 
-    def full_clean(self) -> None:
-        super().full_clean()
-        if not self.is_bound or self.errors:
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["taken_at"].is_first_pass = bool(self["is_first_pass"].data)  # type: ignore[attr-defined]
+        now = timezone.now()
+        earlier, present = (one.astimezone(self.zone) for one in (now - CLOCK_CHANGE_ASKED_FOR, now))
+        if (earlier.utcoffset() or timedelta()) <= (present.utcoffset() or timedelta()):
+            del self.fields["is_first_pass"]
+
+    def clean(self) -> None:
+        super().clean()
+        if self.errors:
             return
         unlikely = {
             name: value
             for name, (lowest, highest) in LIKELY.items()
-            if (value := self.cleaned_data[signs.FIELDS[name]]) is not None and not lowest <= value <= highest
+            if (value := self.cleaned_data[signs.FIELDS[name]]) is not None
+            and not (lowest <= value <= highest or signs.is_unrecordable(name, value))
         }
         words = " and ".join(signs.brief(name, value) for name, value in unlikely.items())
         if unlikely and self.data.get("confirmed") != words:
             self.to_confirm = words
             for name in unlikely:
                 self.add_error(signs.FIELDS[name], "Is this right?")
+
+    def saved_before(self, patient: Patient) -> Observation | None:
+        """What this same form stored lately with the same values. After an hour they would be a new set."""
+        if not (key := self.cleaned_data["form_key"]):
+            return None
+        same = patient.observations.not_struck().filter(form_key=key, entered_at__gte=timezone.now() - RECENT)
+        if taken_at := self.values.get("taken_at"):
+            same = same.filter(taken_at__gt=taken_at - CLOCK_SKEW, taken_at__lte=taken_at)
+        return same.filter(**{name: self.values.get(name) for name in VALUES}).first()
 
 
 class StrikeForm(forms.Form):

@@ -56,6 +56,11 @@ def brief(name: str, value: Any) -> str:
     return SIGNS[name].brief.format("unrecordable" if is_unrecordable(name, value) else value)
 
 
+def as_typed(name: str, typed: str) -> str:
+    """For a value that is in doubt: "BP typed as 78/132"."""
+    return SIGNS[name].brief.format(f"typed as {typed}")
+
+
 def briefs(observation: Observation) -> list[str]:
     """Each of its values, with both pressures where it has them. "Alert" would be taken for an alert."""
     lower = {} if observation.diastolic_bp is None else {"systolic_bp": f"/{observation.diastolic_bp}"}

@@ -12,7 +12,7 @@ from monitor.alerts.rules.samples import MINUTE
 from monitor.live.status import LIVE_FOR
 from monitor.patients.durations import duration
 from monitor.vitals.assessment import Assessment
-from monitor.vitals.signs import SIGNS
+from monitor.vitals.signs import as_typed
 
 # An upload that is being read may be about to end the staleness.
 UPLOAD_GRACE = timedelta(minutes=10)
@@ -79,7 +79,7 @@ def open_doubts(facts: Facts, assessment: Assessment) -> dict[Doubt, str]:
     """Those of signs that no person has measured since, each with its words."""
     by_people = [value for part in assessment.parts for value in part.latest if value.origin.is_person]
     return {
-        doubt: f"{SIGNS[doubt.sign].label} typed as “{doubt.typed}”"
+        doubt: as_typed(doubt.sign, doubt.typed)
         for doubt in facts.doubts
         if not any(value.name == doubt.sign and value.time > doubt.time for value in by_people)
     }

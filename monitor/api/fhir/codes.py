@@ -48,6 +48,9 @@ SIGNS = {
 }
 NEWS2 = Sign(Concept(SNOMED, "1104051000000101", "NEWS2 total score"), SURVEY)
 
+CRITICAL = Concept(
+    "http://terminology.hl7.org/CodeSystem/v3-ObservationInterpretation", "AA", "Critical abnormal"
+)
 SYSTOLIC = Concept(LOINC, "8480-6", "Systolic blood pressure")
 DIASTOLIC = Concept(LOINC, "8462-4", "Diastolic blood pressure")
 CONSCIOUSNESS = {

@@ -11,7 +11,7 @@ from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
 from monitor.vitals.models import ChartedScore, Observation
 from monitor.vitals.precedence import Origin
-from monitor.vitals.signs import FIELDS
+from monitor.vitals.signs import FIELDS, is_unrecordable
 from rrcore import news2
 
 _METHODS = {
@@ -147,16 +147,21 @@ def _bedside_value(parameter: str, entry: Observation) -> Json:
         return {"valueBoolean": value}
     if parameter == "consciousness":
         return {"valueCodeableConcept": codes.CONSCIOUSNESS[value].json()}
-    quantity = _quantity(value, SIGNS[parameter])
+    result = {"valueQuantity": _quantity(value, SIGNS[parameter])}
+    flag: Json = {}
+    if is_unrecordable(parameter, value):
+        result = {"dataAbsentReason": codes.absent("error", "Unrecordable")}
+        # A receiver could take a missing value for one that nobody tried to take.
+        flag = {"interpretation": [codes.CRITICAL.json()]}
     if parameter != "systolic_bp":
-        return {"valueQuantity": quantity}
+        return result | flag
     # The profile wants both pressures, and NEWS2 takes only one.
-    systolic = {"code": codes.SYSTOLIC.json(), "valueQuantity": quantity}
+    systolic = {"code": codes.SYSTOLIC.json(), **result}
     if entry.diastolic_bp is None:
-        diastolic = {"dataAbsentReason": codes.absent("not-asked", "Not recorded")}
+        diastolic = result if flag else {"dataAbsentReason": codes.absent("not-asked", "Not recorded")}
     else:
         diastolic = {"valueQuantity": _quantity(entry.diastolic_bp, SIGNS[parameter])}
-    return {"component": [systolic, {"code": codes.DIASTOLIC.json(), **diastolic}]}
+    return {"component": [systolic, {"code": codes.DIASTOLIC.json(), **diastolic}], **flag}
 
 
 def _certainty(reading: Reading) -> str:

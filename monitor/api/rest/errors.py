@@ -1,6 +1,7 @@
 """Every refusal has one shape: a sentence in `detail`, and for invalid input the `errors` by field."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django import forms
@@ -50,7 +51,7 @@ def install(api: NinjaAPI) -> None:
         Refused: lambda error: _refusal(error.http_status, str(error)),
         AlertChanged: lambda error: _refusal(409, str(error)),
         Invalid: lambda error: _invalid(error.errors),
-        ValidationError: lambda error: _invalid(_by_field(error)),
+        ValidationError: lambda error: _invalid(by_field(error.errors)),
     }
     for kind, answer in answers.items():
         api.add_exception_handler(kind, lambda request, error, answer=answer: answer(error))  # type: ignore[misc]
@@ -63,16 +64,19 @@ def _refusal(status: int, detail: str, headers: dict[str, str] | None = None) ->
 
 
 def _invalid(errors: dict[str, list[str]]) -> JsonResponse:
-    detail = " ".join(
+    return JsonResponse({"detail": in_words(errors), "errors": errors}, status=422)
+
+
+def in_words(errors: dict[str, list[str]]) -> str:
+    return " ".join(
         message if field == NON_FIELD_ERRORS else f"{field}: {message}"
         for field, messages in errors.items()
         for message in messages
     )
-    return JsonResponse({"detail": detail, "errors": errors}, status=422)
 
 
-def _by_field(error: ValidationError) -> dict[str, list[str]]:
+def by_field(found: Iterable[Mapping[str, Any]]) -> dict[str, list[str]]:
     errors = defaultdict(list)
-    for each in error.errors:
+    for each in found:
         errors[str(each["loc"][-1])].append(each["msg"].removeprefix("Value error, ") + ".")
     return errors

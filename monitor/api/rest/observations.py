@@ -1,32 +1,45 @@
 from datetime import datetime
+from typing import Literal
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema, Status
 from ninja.pagination import paginate
+from pydantic import SkipValidation
 
 from monitor.api.rest.errors import cleaned
-from monitor.api.rest.inputs import Body, Moment, Number, Pages, Span, Whole, require_staff
+from monitor.api.rest.inputs import Body, Moment, Pages, Span, require_staff
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for
 from monitor.vitals import observations
-from monitor.vitals.forms import FullObservationForm, StrikeForm
+from monitor.vitals.forms import ObservationForm, StrikeForm
 from monitor.vitals.models import Consciousness, Observation
 from monitor.vitals.precedence import Origin
 
 router = Router(tags=["Observations"])
 
 
-class ObservationIn(Body):
+# The form's own fields read the numbers, as they do for the pages.
+_Whole = SkipValidation[int | None]
+_Decimal = SkipValidation[float | None]
+
+
+class VitalSignsIn(Body):
     taken_at: Moment | None = Field(None, description="Now by default. Without an offset it is UTC.")
-    rr: Whole | None = Field(None, description="Breaths per minute, counted by hand.", examples=[16])
-    spo2: Whole | None = Field(None, description="Per cent.", examples=[97])
+    rr: _Whole = Field(None, description="Breaths per minute, counted by hand.", examples=[16])
+    spo2: _Whole = Field(None, description="Per cent.", examples=[97])
     on_oxygen: bool | None = Field(None, examples=[False])
-    systolic_bp: Whole | None = Field(None, description="In mmHg.", examples=[124])
-    diastolic_bp: Whole | None = Field(None, description="In mmHg. No part of NEWS2.", examples=[78])
-    pulse: Whole | None = Field(None, description="Beats per minute.", examples=[72])
+    systolic_bp: _Whole = Field(None, description="In mmHg.", examples=[124])
+    diastolic_bp: _Whole = Field(None, description="In mmHg. No part of NEWS2.", examples=[78])
+    pulse: _Whole = Field(None, description="Beats per minute.", examples=[72])
     acvpu: Consciousness | None = None
-    temperature_c: Number | None = Field(None, examples=[36.8])
+    temperature_c: _Decimal = Field(None, examples=[36.8])
+
+
+class ObservationIn(VitalSignsIn):
+    unrecordable: list[Literal["systolic_bp", "pulse"]] | None = Field(
+        None, description="What was tried and could not be found. It raises a critical alert.", examples=[[]]
+    )
 
 
 class StrikeIn(Body):
@@ -49,12 +62,21 @@ class ObservationOut(Schema):
     pulse: int | None
     acvpu: Consciousness | None
     temperature_c: float | None
+    unrecordable: list[str] = Field(description="What was tried and could not be found, and so is null.")
     news2_total: int | None = Field(
         None, validation_alias="charted.score.total", description="Set if it completed a set of seven."
     )
     struck_at: datetime | None
     struck_by: str | None = Field(None, validation_alias="struck_by.username")
     struck_reason: str
+
+    @staticmethod
+    def resolve_systolic_bp(entry: Observation) -> int | None:
+        return None if "systolic_bp" in entry.unrecordable else entry.systolic_bp
+
+    @staticmethod
+    def resolve_pulse(entry: Observation) -> int | None:
+        return None if "pulse" in entry.unrecordable else entry.pulse
 
 
 @router.get("/patients/{int:patient_id}/observations", response=list[ObservationOut], url_name="observations")
@@ -76,8 +98,8 @@ def record_observation(request: SignedInRequest, patient_id: int, body: Observat
     """Record any of the seven vital signs. For nurses and admins."""
     patient = patient_or_404(request.user, patient_id)
     require_staff(request.user)
-    values = cleaned(FullObservationForm(body.model_dump()))
-    recorded = observations.record(patient, request.user, **values)
+    cleaned(form := ObservationForm(dict(body)))
+    recorded = observations.record(patient, request.user, **form.values)
     return Status(201, Observation.objects.get(pk=recorded.pk))
 
 

@@ -9,7 +9,7 @@ from django.utils.html import format_html
 from monitor.accounts.second_factor import OPEN_WHILE_ENROLLING
 from monitor.alerts.board import status_now
 from monitor.care import setting_up, timeline
-from monitor.care.models import Schedule
+from monitor.care.models import CheckIn, Schedule
 from monitor.notifications import coverage
 from monitor.patients.access import patients_for
 from monitor.patients.models import Patient, Ward
@@ -20,6 +20,12 @@ LATEST_ENTRIES = 5
 
 register = template.Library()
 register.filter("briefs", signs.briefs)
+
+
+@register.filter
+def doubted(check_in: CheckIn) -> list[str]:
+    doubts = check_in.doubts or {}
+    return [signs.as_typed(name, doubts[field]) for name, field in signs.FIELDS.items() if doubts.get(field)]
 
 
 @register.filter

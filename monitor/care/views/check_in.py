@@ -8,8 +8,8 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_http_methods, require_safe
 
 from monitor.alerts.board import status_now
-from monitor.care import check_ins
-from monitor.care.forms.check_in import CheckInForm
+from monitor.care import corrections
+from monitor.care.forms.check_in import CheckInPageForm
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required
 from monitor.patients.forms import posted
@@ -54,11 +54,8 @@ def _advice(patient: Patient | None) -> HttpResponse:
 
 
 def _respond(request: SignedInRequest, patient: Patient) -> HttpResponse:
-    form = CheckInForm(posted(request))
-    # A slip in one box must not keep chest pain from the nurses.
-    is_saved = form.is_valid() or (form.is_bound and form.cannot_wait)
-    if is_saved:
-        check_ins.record(patient, request.user, **form.cleaned_data)
+    form = CheckInPageForm(posted(request))
+    is_saved = form.is_bound and corrections.receive(patient, request.user, form) is not None
     if not form.is_valid():
         return render(request, "care/check_in.html", {"form": form, "patient": patient, "is_saved": is_saved})
     if request.user.is_ward_staff:

@@ -3,8 +3,8 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.views.decorators.http import require_http_methods, require_POST
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_http_methods
 
 from monitor.alerts.forms import versions_shown
 from monitor.alerts.models import Alert
@@ -14,7 +14,6 @@ from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, role_required
 from monitor.patients.forms import posted
 from monitor.patients.models import Role
-from monitor.vitals.forms import StrikeForm
 
 PER_PAGE = 50
 ward_staff = role_required(Role.NURSE, Role.ADMIN)
@@ -50,17 +49,3 @@ def call(request: SignedInRequest, pk: int) -> HttpResponse:
         why = "It is new, or has got worse." if note.was_answered else "Nobody was reached."
         messages.warning(request, f"An alert is still open, and will escalate. {why}")
     return redirect("dashboard:patient", pk)
-
-
-@ward_staff
-@require_POST
-def strike(request: SignedInRequest, pk: int, note_pk: int) -> HttpResponse:
-    note = get_object_or_404(patient_or_404(request.user, pk).notes, pk=note_pk)
-    form = StrikeForm(request.POST)
-    if not form.is_valid():
-        messages.error(request, "Nothing was struck out. Give a reason of up to 200 characters.")
-    elif notes.strike(note, request.user, form.cleaned_data["reason"]):
-        messages.success(request, "It is struck out, and stays on the timeline.")
-    else:
-        messages.info(request, "Somebody had already struck that out.")
-    return redirect("care:timeline", pk)

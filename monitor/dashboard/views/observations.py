@@ -7,15 +7,17 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_POST
 
+from monitor.care.views.striking import strike_out
 from monitor.dashboard.views.guards import patient_for_staff, signed_in
 from monitor.dashboard.views.patient import observations_of, render_page
 from monitor.dashboard.wording import ward_zone
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
+from monitor.patients.locks import locked
 from monitor.patients.models import Patient
 from monitor.vitals import observations as charting
 from monitor.vitals.exclusions import exclusion_of
-from monitor.vitals.forms import BedsideForm, StrikeForm
+from monitor.vitals.forms import BedsideForm
 
 PER_PAGE = 50
 
@@ -38,21 +40,22 @@ def observations(request: SignedInRequest, pk: int) -> HttpResponse:
 def strike(request: SignedInRequest, pk: int, observation_pk: int) -> HttpResponse:
     patient = patient_for_staff(request, pk)
     observation = get_object_or_404(patient.observations, pk=observation_pk)
-    form = StrikeForm(request.POST)
-    if not form.is_valid():
-        messages.error(request, "Nothing was struck out. Give a reason of up to 200 characters.")
-    elif charting.strike(observation, request.user, form.cleaned_data["reason"]):
-        messages.success(request, "The entry is struck out, and no longer counts towards NEWS2.")
-    else:
-        messages.info(request, "Somebody had already struck out that entry.")
+    strike_out(
+        request, observation, charting.strike, "The entry is struck out, and no longer counts towards NEWS2."
+    )
     return redirect("dashboard:patient", pk)
 
 
 def _record(request: SignedInRequest, patient: Patient) -> HttpResponse:
     form = BedsideForm(request.POST, zone=ward_zone(patient))
     if form.is_valid():
-        charting.record(patient, request.user, **form.cleaned_data)
-        messages.success(request, "Observations saved.")
+        with locked(patient.pk):
+            if saved := form.saved_before(patient):
+                at = saved.entered_at.astimezone(form.zone)
+                messages.success(request, f"Observations saved already, at {at:%H:%M}.")
+            else:
+                charting.record(patient, request.user, form_key=form.cleaned_data["form_key"], **form.values)
+                messages.success(request, "Observations saved.")
         return redirect("dashboard:patient", patient.pk)
     # The form is far down the page, and a refusal must not be mistaken for a save.
     first_wrong = next((field for field in form if field.errors), form["rr"])

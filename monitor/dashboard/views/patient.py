@@ -38,7 +38,7 @@ def patient(request: SignedInRequest, pk: int) -> HttpResponse:
     audit.record_view(request, "viewed patient", shown)
     if request.headers.get("HX-Request"):
         return render(request, "dashboard/_patient_refresh.html", _live_context(shown))
-    return render_page(request, shown, BedsideForm())
+    return render_page(request, shown, BedsideForm(zone=ward_zone(shown)))
 
 
 def render_page(request: SignedInRequest, patient: Patient, form: BedsideForm) -> HttpResponse:
@@ -47,7 +47,7 @@ def render_page(request: SignedInRequest, patient: Patient, form: BedsideForm) -
 
 
 def observations_of(patient: Patient) -> QuerySet[Observation]:
-    return patient.observations.select_related("entered_by", "struck_by", "charted")
+    return patient.observations.select_related("entered_by", "struck_by", "charted", "check_in")
 
 
 def _live_context(patient: Patient) -> dict[str, Any]:

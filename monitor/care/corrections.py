@@ -1,0 +1,118 @@
+"""A check-in is stored once, however often it is sent or corrected.
+
+A correction never takes back a warning, or a value that has raised an alert. Only a nurse can.
+"""
+
+from datetime import timedelta
+from typing import Any
+
+from django.utils import timezone
+
+from monitor.alerts.rules.findings import Source
+from monitor.alerts.steps import rests_on
+from monitor.care import check_ins
+from monitor.care.forms.check_in import CheckInForm
+from monitor.care.models import CheckIn
+from monitor.patients import audit
+from monitor.patients.locks import locked
+from monitor.patients.models import Patient, User
+from monitor.patients.signals import facts_changed
+from monitor.vitals import observations
+from monitor.vitals.assessment import RECENT
+from monitor.vitals.fields import CLOCK_SKEW
+from monitor.vitals.precedence import Origin
+
+# What changes later than this is news of the patient, and no correction.
+CORRECTED_WITHIN = timedelta(minutes=30)
+_CORRECTED = (*check_ins.ANSWERS, "doubts", "observation_id")
+_GRAVITY: dict[Any, int] = {"severe": 2, "more": 1, "worse": 1, True: 1}
+
+
+def receive(patient: Patient, user: User, form: CheckInForm) -> CheckIn | None:
+    """Store the sound part of a form, in the check-in that it repeats or corrects, or else in a new one.
+
+    Gives None if it has a slip, and nothing that cannot wait.
+    """
+    is_whole, key = form.is_valid(), form.cleaned_data["form_key"]
+    with locked(patient.pk):
+        now = timezone.now()
+        last = patient.check_ins.not_struck().filter(entered_by=user, time__gte=now - RECENT)
+        earlier = (key and last.filter(form_key=key).first()) or last.first()
+        if earlier and key and earlier.form_key == key:
+            if _adds_nothing(form, earlier) and not earlier.doubts:
+                return earlier
+        elif earlier and not _answers_doubts(form, earlier):
+            earlier = None
+        if earlier and (now - earlier.time <= CORRECTED_WITHIN or _adds_nothing(form, earlier)):
+            return _correct(earlier, user, form)
+        if not (is_whole or form.cannot_wait):
+            return None
+        return check_ins.record(patient, user, form.doubts, key, **form.answers, **form.values)
+
+
+def _stored_values(check_in: CheckIn) -> dict[str, Any]:
+    observation = check_in.observation
+    if observation is None or observation.struck_at:
+        return {}
+    values = {name: getattr(observation, name) for name in (*observations.VALUES, "taken_at")}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _changed(stored: dict[str, Any], values: dict[str, Any]) -> set[str]:
+    """The stored values that these contradict. A time from a fast clock was stored as an earlier one."""
+    return {
+        name
+        for name in stored.keys() & values.keys()
+        if (
+            abs(stored[name] - values[name]) > CLOCK_SKEW
+            if name == "taken_at"
+            else stored[name] != values[name]
+        )
+    }
+
+
+def _adds_nothing(form: CheckInForm, check_in: CheckIn) -> bool:
+    stored = _stored_values(check_in)
+    has_same_answers = all(getattr(check_in, name) == answer for name, answer in form.answers.items())
+    has_no_new_field = stored.keys() >= {*form.values, *form.doubts} - {*(check_in.doubts or ())}
+    fills_no_doubt = form.values.keys().isdisjoint(check_in.doubts or ())
+    return has_same_answers and has_no_new_field and fills_no_doubt and not _changed(stored, form.values)
+
+
+def _answers_doubts(form: CheckInForm, check_in: CheckIn) -> bool:
+    """Whether another form, or a program, tells the same story again after a slip."""
+    if not check_in.doubts:
+        return False
+    if any(getattr(check_in, name) not in (None, "", answer) for name, answer in form.answers.items()):
+        return False
+    changed = _changed(_stored_values(check_in), form.values) - check_in.doubts.keys()
+    is_about_the_slip = not check_in.doubts.keys().isdisjoint({*form.values, *form.doubts})
+    return not changed or (is_about_the_slip and "taken_at" not in changed)
+
+
+def _correct(check_in: CheckIn, user: User, form: CheckInForm) -> CheckIn:
+    before, stored, first = dict(vars(check_in)), _stored_values(check_in), check_in.observation
+    for name, answer in form.answers.items():
+        setattr(check_in, name, max(answer, getattr(check_in, name), key=lambda one: _GRAVITY.get(one, 0)))
+    values = {name: value for name, value in stored.items() if name != "taken_at"}
+    if "systolic_bp" in _changed(stored, form.values):
+        values.pop("diastolic_bp", None)
+    values |= form.values
+    check_ins.match_consciousness(check_in, values)
+    check_in.doubts = {name: typed for name, typed in form.doubts.items() if name not in values} or None
+    added = {name: value for name, value in values.items() if name not in (*stored, "taken_at")}
+    if first and stored and not _changed(stored, values):
+        if added:
+            observations.complete(first, user, **added)
+    elif added or stored:
+        if first:
+            check_in.replaced.add(first)
+            alerts = check_in.patient.alerts.all()
+            if not any(rests_on(alert.finding, {Source(False, first.pk)}) for alert in alerts):
+                observations.strike(first, user, "Corrected in the same check-in")
+        check_in.observation = observations.record(check_in.patient, user, Origin.PATIENT, **values)
+    if added or any(getattr(check_in, name) != before[name] for name in _CORRECTED):
+        check_in.save()
+        audit.record(user, "corrected a check-in", check_in.patient, str(check_in))
+        facts_changed.send(CheckIn, patient_id=check_in.patient_id, since=check_in.time)
+    return check_in
