@@ -16,6 +16,7 @@ from monitor.patients.models import RECORD_FIELDS, Patient
 from monitor.patients.spreadsheets import Row, csv_lines
 from monitor.uploads import storage
 from monitor.vitals.models import MEASUREMENTS
+from monitor.vitals.signs import is_unrecordable
 from rrcore.reading import TRUSTED
 
 _READING_FIELDS = "time source rr low high confidence agreement csr pulse motion reason method method_version"
@@ -88,13 +89,10 @@ def _tables(patient: Patient) -> dict[str, Table]:
             f"admitted_at discharged_at user__username user__email {' '.join(RECORD_FIELDS)}",
         ),
         "readings": readings_table(patient),
-        "observations": _table(
-            patient.observations.order_by("taken_at"),
-            f"taken_at {' '.join(MEASUREMENTS)} spo2_scale struck_at struck_reason origin diastolic_bp",
-        ),
+        "observations": _observations(patient),
         "check-ins": _table(
             patient.check_ins.order_by("time"),
-            "time feeling breathless chest_pain confusion observation__taken_at",
+            "time feeling breathless chest_pain confusion observation__taken_at struck_at struck_reason",
         ),
         "check-in-times": _table(Schedule.objects.filter(patient=patient), "times grace_minutes remind_by"),
         "notes": _table(patient.notes.order_by("time"), "time outcome text struck_at struck_reason"),
@@ -115,6 +113,17 @@ def _tables(patient: Patient) -> dict[str, Table]:
             "id created_at status error format started_at ended_at withdrawn_at",
         ),
     }
+
+
+def _observations(patient: Patient) -> Table:
+    fields = (
+        f"taken_at {' '.join(MEASUREMENTS)} spo2_scale struck_at struck_reason origin diastolic_bp".split()
+    )
+    rows = patient.observations.order_by("taken_at").values(*fields).iterator()
+    return Table(
+        fields,
+        (["unrecordable" if is_unrecordable(*cell) else cell[1] for cell in row.items()] for row in rows),
+    )
 
 
 def _table(rows: QuerySet, fields: str) -> Table:

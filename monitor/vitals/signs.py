@@ -58,7 +58,7 @@ def brief(name: str, value: Any) -> str:
 
 def as_typed(name: str, typed: str) -> str:
     """For a value that is in doubt: "BP typed as 78/132"."""
-    return SIGNS[name].brief.format(f"typed as {typed}")
+    return f"{SIGNS[name].brief.split()[0]} typed as {typed}"
 
 
 def briefs(observation: Observation) -> list[str]:

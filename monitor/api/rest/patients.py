@@ -12,7 +12,8 @@ from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, wards_for
 from monitor.patients.models import Patient, Ward
 from monitor.vitals.assessment import Part
-from monitor.vitals.precedence import Origin
+from monitor.vitals.precedence import Origin, Value
+from monitor.vitals.signs import is_unrecordable
 
 router = Router(tags=["Patients"])
 STATUSES = dict.fromkeys(looks.api_name for looks in LOOKS.values())
@@ -63,10 +64,16 @@ class CurrentRateOut(Schema):
     csr: float | None
 
 
+def _value_of(measured: Part | Value) -> Any:
+    return "unrecordable" if is_unrecordable(measured.name, measured.value) else measured.value
+
+
 class ValueOut(Schema):
     value: bool | int | float | str
     origin: Origin
     time: datetime
+
+    resolve_value = staticmethod(_value_of)
 
 
 class PartOut(Schema):
@@ -78,6 +85,8 @@ class PartOut(Schema):
     recent: bool = Field(description="Only recent parts count towards the total and the lower bound.")
     caveat: str | None = Field(description="Why this value completes no total of low risk.")
     outranked: list[ValueOut] = Field(description="Values from other origins, which do not count.")
+
+    resolve_value = staticmethod(_value_of)
 
     @staticmethod
     def resolve_caveat(part: Part) -> str | None:

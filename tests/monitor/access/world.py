@@ -116,11 +116,13 @@ def fill_record(patient, nurse):
     observation = observations.record(patient, nurse, rr=16)
     alert = scene.alert(patient, at=reading.time)
     answers.acknowledge(alert, nurse, HOSTILE)
-    check_ins.record(patient, patient.user, feeling="worse", spo2=96)
+    check_ins.strike(check_ins.record(patient, patient.user, feeling="same"), nurse, HOSTILE)
+    check_in = check_ins.record(patient, patient.user, feeling="worse", spo2=96)
     schedules.set_times(patient, nurse, ["09:00"], remind_by="email", remind_to=HOSTILE)
     notes.strike(notes.write(patient, nurse, HOSTILE, "advice"), nurse, HOSTILE)
     return {
         "note": notes.write(patient, nurse, HOSTILE).pk,
+        "check_in": check_in.pk,
         "patient": patient.pk,
         "ward": patient.ward_id,
         "bed": patient.bed_id,

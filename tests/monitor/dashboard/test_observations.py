@@ -60,3 +60,11 @@ def test_an_unlikely_value_is_saved_only_once_that_very_value_is_confirmed(post,
     post("observations", rr=75, pulse=81, confirmed="RR 75")
     post("observations", rr=45, spo2=70, systolic_bp=60, pulse=180, temperature_c=41)
     assert patient.observations.count() == 2
+
+
+def test_a_form_that_is_sent_again_is_stored_once_unless_its_values_differ(post, read, patient):
+    key = "0b5d3c0e-7f0b-4a55-9c53-1a4f6f3f2b11"
+    post("observations", form_key=key, systolic_bp=120, diastolic_bp=80)
+    assert "saved already" in post("observations", form_key=key, systolic_bp=120, diastolic_bp=80).text
+    post("observations", form_key=key, systolic_bp=90)
+    assert list(patient.observations.values_list("systolic_bp", "diastolic_bp")) == [(90, None), (120, 80)]

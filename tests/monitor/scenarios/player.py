@@ -27,6 +27,11 @@ WORDS = {
     "a normal set": WELL,
     "on oxygen": {"on_oxygen": True},
     "unresponsive": {"acvpu": "U"},
+    "an unrecordable pulse": {"unrecordable": ["pulse"]},
+    "an unrecordable BP": {"unrecordable": ["systolic_bp"]},
+    "78 over 132": {"systolic_bp": 78, "diastolic_bp": 132},
+    "132 over 78": {"systolic_bp": 132, "diastolic_bp": 78},
+    "more breathless": {"breathless": "more"},
     "chest pain": {"chest_pain": True},
     "feeling worse": {"feeling": "worse"},
 }
@@ -91,10 +96,10 @@ class Player:
             call_command("worker", "--burst")
         self.clock.move_to(until, tick=False)
 
-    def api(self, method, path, body=None, user=None, key=None):
+    def api(self, method, path, body=None, user=None, key=None, expected=(200, 201, 202)):
         client = Client(headers={"Authorization": f"Bearer {key or self.tokens[user or self.nurse]}"})
         response = getattr(client, method)(f"/api/v1{path}", body, content_type="application/json")
-        assert response.status_code < 300, response.text
+        assert response.status_code in expected, response.text
         return response.json()
 
     def browser(self, user):
@@ -121,6 +126,11 @@ class Player:
     def checks_in(self, text):
         body = {"feeling": "same", **measured(text)}
         return self.api("post", f"{self.address}/check-ins", body, self.patient.user)["observation"]
+
+    @event(r"patient slips, reporting (.+)")
+    def slips(self, text):
+        body = {"feeling": "same", **measured(text)}
+        self.api("post", f"{self.address}/check-ins", body, self.patient.user, expected=[422])
 
     @event(r"time has passed|the site comes back after an outage")
     def waits(self):
@@ -204,6 +214,11 @@ class Player:
     def strikes(self, what, time):
         rows = "notes" if what == "call" else "observations"
         self.api("post", f"/{rows}/{self.made[time]['id']}/strike", {"reason": "A mistake"})
+
+    @event(r"nurse strikes out the check-in of (TIME)")
+    def strikes_check_in(self, time):
+        pk = self.patient.check_ins.get(time=moment(time)).pk
+        self.api("post", f"/check-ins/{pk}/strike", {"reason": "Wrong patient"})
 
     @event(r"nurse withdraws the upload of (TIME)")
     def withdraws(self, time):
