@@ -156,7 +156,7 @@ def test_from_the_board_to_one_minute_and_a_full_score(page, start_shift, patien
     expect(page.locator("#alerts")).to_contain_text("Acknowledged by nina")
 
     tab_to(page, page.get_by_label("RR by hand"))
-    fill_in(page, "28", "930", "O", "105", "95", "A", "38.2")
+    fill_in(page, "28", "930", "O", "105", "70", "95", "A", "38.2")
     expect(page.get_by_label("SpO2, %")).to_be_focused()
     expect(page.get_by_text("That is not possible")).to_be_visible()
     page.keyboard.press("ControlOrMeta+a")

@@ -4,7 +4,7 @@ import pytest
 
 from monitor.accounts import tokens
 from monitor.api.rest import api as rest
-from monitor.care import notes
+from monitor.care import check_ins, notes
 from monitor.live import devices
 from monitor.patients.models import AuditEvent
 from tests.monitor.dashboard import scene
@@ -31,6 +31,7 @@ def routes(patient, nurse):
         "observation_id": observe(patient, nurse, NOW, rr=16).pk,
         "device_id": devices.add(patient, "Armband", nurse)[0].pk,
         "note_id": notes.write(patient, nurse, "Seen").pk,
+        "check_in_id": check_ins.record(patient, nurse, feeling="same").pk,
         "alert_id": scene.alert(patient, at=NOW).pk,
     }
     paths = rest.get_openapi_schema()["paths"]
@@ -73,7 +74,7 @@ def test_lists_hold_only_what_the_user_may_see(as_user, other_nurse, other_patie
 
 
 def test_a_patient_changes_nothing_but_their_uploads_devices_and_check_ins(as_user, patient, routes):
-    own = "sessions|devices|ingest|check-ins"
+    own = "sessions|devices|ingest|check-ins$"
     changes = [(method, path) for method, path in routes if method != "get" and not re.search(own, path)]
     assert set(statuses(as_user(patient.user), changes).values()) == {403, 404}
 
