@@ -18,7 +18,7 @@ from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 from django.utils.deprecation import MiddlewareMixin
 
-from monitor.accounts import second_factor
+from monitor.accounts import second_factor, staying
 from monitor.patients import audit
 from monitor.patients.access import View, wards_for
 from monitor.patients.models import User, Ward
@@ -47,8 +47,9 @@ def wall_screen(view: AnyView) -> AnyView:
     return nameless(view)
 
 
-def start_clocks(request: HttpRequest, **signal: Any) -> None:
+def start_clocks(request: HttpRequest, user: User, **signal: Any) -> None:
     request.session[SIGNED_IN_AT] = request.session[ACTIVE_AT] = timezone.now().timestamp()
+    staying.begin(request, user)
     if request.session.pop(LOCKED_USER, None) != request.session[auth.SESSION_KEY]:
         request.session.pop(SHOWS_WALL, None)
 
@@ -77,6 +78,8 @@ def sign_in_state(request: HttpRequest) -> str:
 
 
 def _time_left(request: HttpRequest) -> timedelta:
+    if staying.was_chosen(request):
+        return staying.LONGEST_UNUSED
     return min(
         settings.IDLE_TIMEOUT - since(request, ACTIVE_AT),
         settings.SESSION_LIFETIME - since(request, SIGNED_IN_AT),
@@ -102,9 +105,14 @@ class IdleTimeoutMiddleware(MiddlewareMixin):
     def process_request(self, request: HttpRequest) -> None:
         """This comes before the address is resolved, so that error pages do not name the user either."""
         user = request.user
-        if not isinstance(user, User) or _time_left(request) >= timedelta(0):
+        if not isinstance(user, User):
             return
-        if user.is_ward_staff:
+        if staying.was_chosen(request) and staying.is_over(request, user):
+            auth.logout(request)
+            messages.info(request, "You were signed out because your stay on the ward has ended.")
+        elif _time_left(request) >= timedelta(0):
+            return
+        elif user.is_ward_staff:
             _lock(request, user)
         else:
             auth.logout(request)

@@ -5,6 +5,7 @@ from urllib.parse import urlencode, urlsplit
 
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRedirect
@@ -36,17 +37,23 @@ def refuse_null_characters(get_response: Handler) -> Handler:
     return middleware
 
 
+def leads_to_sign_in(response: HttpResponseBase) -> bool:
+    if response.status_code != 302:
+        return False
+    return urlsplit(response["Location"]).path in (reverse("account_login"), reverse("mfa_activate_totp"))
+
+
 def sign_in_on_the_whole_page(get_response: Handler) -> Handler:
     """Left alone, htmx would follow a redirect to sign-in and paste the form into the old page."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
         htmx = HtmxDetails(request)
-        if not htmx or response.status_code != 302:
+        if not (htmx and leads_to_sign_in(response)):
             return response
-        target = urlsplit(response["Location"]).path
-        if target not in (reverse("account_login"), reverse("mfa_activate_totp")):
-            return response
-        return HttpResponseClientRedirect(f"{target}?{urlencode({'next': htmx.current_url_abs_path or '/'})}")
+        query = {"next": htmx.current_url_abs_path or "/"}
+        if request.method == "POST":
+            query["unsent"] = "1"
+        return HttpResponseClientRedirect(f"{urlsplit(response['Location']).path}?{urlencode(query)}")
 
     return middleware

@@ -33,6 +33,18 @@ class Invitation(models.Model):
         return f"Invitation {self.pk}"
 
 
+class SentForm(models.Model):
+    """A form that has been taken, known only by a digest, and the address that it led to."""
+
+    digest = models.CharField(max_length=64, unique=True)
+    sent_at = models.DateTimeField(default=timezone.now)
+    # Empty while the form is being saved.
+    answer = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"Sent form {self.pk}"
+
+
 class SignInPolicy(models.Model):
     """The site's one row of sign-in rules."""
 

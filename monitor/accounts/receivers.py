@@ -7,11 +7,12 @@ from allauth.account.adapter import get_adapter
 from allauth.core import ratelimit
 from allauth.mfa import signals as mfa
 from allauth.mfa.models import Authenticator
+from django.contrib import auth, messages
 from django.contrib.auth import signals as django_auth
 from django.dispatch import receiver
 from django.http import HttpRequest
 
-from monitor.accounts import credentials, idle, mail, second_factor
+from monitor.accounts import credentials, idle, mail, second_factor, staying
 from monitor.accounts.adapters import throttle_key
 from monitor.patients import audit
 from monitor.patients.models import User
@@ -43,9 +44,13 @@ def gave_wrong_code(user: User, **signal: Any) -> None:
 
 
 @receiver(account.password_changed)
-def changed_password(user: User, **signal: Any) -> None:
+def changed_password(request: HttpRequest, user: User, **signal: Any) -> None:
     user.invitations.all().delete()
     _record_and_tell(user, "changed their password")
+    # Django ends every other session. This one would otherwise never ask for the new password.
+    if staying.was_chosen(request):
+        auth.logout(request)
+        messages.success(request, "Your password is changed. Please sign in with it.")
 
 
 @receiver(account.password_reset)

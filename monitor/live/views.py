@@ -14,6 +14,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 from qrcode.image.svg import SvgPathFillImage
 
+from monitor.accounts.sent_forms import show_once
 from monitor.live import breaks, devices, status, withdrawal
 from monitor.live.errors import Refused
 from monitor.live.forms import BreakForm, DeviceForm, RemovalForm
@@ -40,7 +41,7 @@ def device_list(request: SignedInRequest, pk: int) -> HttpResponse:
             form.add_error(None, str(refusal))
         else:
             shown = {"device": device, "key": key, "qr_code": _qr_code(key), "site_url": settings.SITE_URL}
-            return _render(request, "live/key.html", patient, shown)
+            return show_once(request, _render(request, "live/key.html", patient, shown), request.path)
     audit.record_view(request, "viewed devices", patient)
     now = timezone.now()
     listed = [

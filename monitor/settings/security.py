@@ -52,6 +52,7 @@ SECURITY_MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
     "monitor.accounts.idle.IdleTimeoutMiddleware",
     "monitor.accounts.second_factor.RequireTotpMiddleware",
+    "monitor.accounts.sent_forms.SentFormsMiddleware",
 ]
 
 AUTH_USER_MODEL = "patients.User"

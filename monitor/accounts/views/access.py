@@ -4,10 +4,12 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from monitor.accounts import credentials, invitations, mail, tokens
 from monitor.accounts.models import ApiToken, SignInPolicy
+from monitor.accounts.sent_forms import show_once
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, role_required
 from monitor.patients.models import Patient, Role, User
@@ -23,7 +25,16 @@ def hand_out_link(request: SignedInRequest, account: User) -> HttpResponse:
     link = request.build_absolute_uri(invitations.link_for(account))
     context = {"link": link, "hours": invitations.LIFETIME_HOURS}
     emailed = mail.send(account, "Choose your Breathboard password", "invitation", **context)
-    return render(request, "accounts/link.html", {"account": account, "emailed": emailed, **context})
+    onward = _page_of(account, request.user)
+    context |= {"account": account, "emailed": emailed, "onward": onward}
+    return show_once(request, render(request, "accounts/link.html", context), onward)
+
+
+def _page_of(account: User, viewer: User) -> str:
+    patient = Patient.objects.filter(user=account).first()
+    if patient is None:
+        return reverse("accounts:staff")
+    return reverse("patients:edit" if viewer.role == Role.ADMIN else "dashboard:patient", args=[patient.pk])
 
 
 def _somebody_else(request: SignedInRequest, pk: int) -> User:

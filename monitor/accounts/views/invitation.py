@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.debug import sensitive_post_parameters
 
-from monitor.accounts import invitations
-from monitor.accounts.auth_forms import ResetPasswordKeyForm
+from monitor.accounts import invitations, staying
+from monitor.accounts.auth_forms import ResetPasswordKeyForm, stay_field
 from monitor.accounts.forms import FirstAdminForm
 from monitor.patients import audit
 from monitor.patients.forms import posted
@@ -22,6 +22,8 @@ def accept(request: HttpRequest, secret: str) -> HttpResponse:
         return _spent(request)
     invited = invitation.user
     form = ResetPasswordKeyForm(posted(request), user=invited) if invited else FirstAdminForm(posted(request))
+    if invited and staying.may_stay(invited):
+        form.fields["stay"] = stay_field("Keep me signed in on this phone")
     if not form.is_valid():
         template = "accounts/invitation.html" if invited else "accounts/first_admin.html"
         return render(request, template, {"form": form, "account": invited})
@@ -34,6 +36,7 @@ def accept(request: HttpRequest, secret: str) -> HttpResponse:
     else:
         audit.record(created, "became the first admin")
     auth.logout(request)
+    staying.ask(request, invited or created, form.cleaned_data.get("stay", False))
     # This still asks for the authenticator code of somebody who has one.
     return perform_login(request, invited or created)
 

@@ -7,10 +7,12 @@ from django.contrib import auth, messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from monitor.accounts import credentials, idle, second_factor, tokens
 from monitor.accounts.forms import TokenForm
+from monitor.accounts.sent_forms import show_once
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest
 from monitor.patients.forms import posted
@@ -53,5 +55,8 @@ def end_other_sessions(request: SignedInRequest) -> HttpResponse:
 @reauthentication_required(app="allauth.account")
 def new_token(request: SignedInRequest) -> HttpResponse:
     form = TokenForm(posted(request))
-    token = tokens.issue(request.user, **form.cleaned_data) if form.is_valid() else None
-    return render(request, "accounts/new_token.html", {"form": form, "token": token})
+    if not form.is_valid():
+        return render(request, "accounts/new_token.html", {"form": form})
+    token = tokens.issue(request.user, **form.cleaned_data)
+    page = render(request, "accounts/new_token.html", {"token": token})
+    return show_once(request, page, reverse("accounts:security"))

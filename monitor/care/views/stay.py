@@ -4,10 +4,12 @@ from django.contrib import messages
 from django.db import IntegrityError, transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods
 
 from monitor.accounts.forms import AccountForm
+from monitor.accounts.sent_forms import show_once
 from monitor.accounts.views.access import hand_out_link, record_change
 from monitor.care import notes, schedules
 from monitor.care.forms.notes import DischargeForm
@@ -79,7 +81,7 @@ def invite(request: SignedInRequest, pk: int) -> HttpResponse:
 def discharge(request: SignedInRequest, pk: int) -> HttpResponse:
     """The summary, and the form that makes it final. A nurse then sees it once, as the patient has left."""
     patient, form = patient_or_404(request.user, pk), DischargeForm(posted(request))
-    warnings = stays.warnings(patient, None)
+    warnings, was_on_ward = stays.warnings(patient, None), patient.ward is not None
     if patient.ward and form.is_valid():
         # An alert that came after the page was drawn must be seen before it is closed.
         if warnings and request.POST.get("confirmed") != " ".join(warnings):
@@ -103,4 +105,8 @@ def discharge(request: SignedInRequest, pk: int) -> HttpResponse:
         "summary": summary_of(patient, shown, timezone.now()),
         "other_admissions": [one[0] for one in admissions if one is not shown],
     }
-    return render(request, "care/discharge.html", context)
+    page = render(request, "care/discharge.html", context)
+    if was_on_ward and patient.ward is None:
+        is_admin = request.user.role == Role.ADMIN
+        return show_once(request, page, request.path if is_admin else reverse("dashboard:board"))
+    return page

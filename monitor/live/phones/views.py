@@ -11,6 +11,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_http_methods
 
+from monitor.accounts.sent_forms import show_once
 from monitor.live import devices
 from monitor.live.errors import Refused
 from monitor.patients import audit
@@ -42,7 +43,8 @@ def apps(request: SignedInRequest, pk: int) -> HttpResponse:
             url = settings.SITE_URL + reverse(app.route)
             context |= {"phone": phone, "key": key, "url": url, "link": _automation_link(url, key)}
     audit.record_view(request, "opened the set-up of phone apps", patient)
-    return render(request, "live/phone_apps.html", context)
+    page = render(request, "live/phone_apps.html", context)
+    return show_once(request, page, request.path) if "key" in context else page
 
 
 def _automation_link(url: str, key: str) -> str:

@@ -21,7 +21,7 @@ def desk(admin):
 def test_an_invited_nurse_chooses_a_password_and_sees_their_ward(
     desk, client, patient, other_patient, outbox
 ):
-    page = desk.post(reverse("accounts:add_staff"), {**SAM, "wards": [patient.ward_id]}).text
+    page = desk.post(reverse("accounts:add_staff"), {**SAM, "wards": [patient.ward_id]}, follow=True).text
     assert (outbox[0].to, link_in(outbox[0].body)) == (["sam@example.org"], link_in(page))
     choose_password(client, link_in(page))
     assert signed_in_as(client) == "sam"
@@ -30,7 +30,7 @@ def test_an_invited_nurse_chooses_a_password_and_sees_their_ward(
 
 def test_the_link_is_still_shown_when_the_mail_server_is_down(desk, client, outbox):
     with mock.patch("monitor.accounts.mail.send_mail", side_effect=SMTPServerDisconnected):
-        page = desk.post(reverse("accounts:add_staff"), SAM).text
+        page = desk.post(reverse("accounts:add_staff"), SAM, follow=True).text
     assert "could not be emailed" in page
     assert client.get(link_in(page)).status_code == 200
 
@@ -74,7 +74,7 @@ def test_an_admin_cannot_demote_deactivate_or_reset_themselves(desk, admin):
 
 def test_a_reset_ends_the_old_password_its_sessions_and_its_tokens(desk, client, nurse):
     session, token = browser_of(nurse), tokens.issue(nurse)
-    page = desk.post(reverse("accounts:reset_password", args=[nurse.pk])).text
+    page = desk.post(reverse("accounts:reset_password", args=[nurse.pk]), follow=True).text
     assert (signed_in_as(session), tokens.authenticate(token)) == (None, None)
     assert "do not match" in sign_in(client).text
     choose_password(client, link_in(page))

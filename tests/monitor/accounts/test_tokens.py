@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import pytest
@@ -58,7 +59,8 @@ def test_each_token_has_its_own_limit_per_minute(nurse, clock, settings):
 
 def test_a_token_made_on_the_page_is_shown_once(nurse):
     client = browser_of(nurse)
-    raw = client.post(reverse("accounts:new_token"), {"name": "Audit script", "days": 7}).context["token"]
+    shown = client.post(reverse("accounts:new_token"), {"name": "Audit script", "days": 7}, follow=True)
+    raw = re.search(r"bb_[\w-]+", shown.text).group()
     assert tokens.authenticate(raw) == nurse
     page = client.get(reverse("accounts:security")).text
     assert "Audit script" in page

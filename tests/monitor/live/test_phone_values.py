@@ -109,7 +109,7 @@ def test_rates_that_a_nurse_withdrew_do_not_come_back(post, patient, nurse):
 def test_the_set_up_page_gives_an_address_and_a_key_that_work(client, patient, phone, body):
     client.force_login(patient.user)
     address = f"/patients/{patient.pk}/phone-apps/"
-    page = client.post(address, {"phone": phone}).text
+    page = client.post(address, {"phone": phone}, follow=True).text
     url, value = (re.search(f'id="app-{name}">([^<]+)', page)[1] for name in ("url", "key"))
     assert client.post(url, body, "application/json", headers={"Authorization": value}).status_code == 200
     assert value not in client.get(address).text

@@ -16,6 +16,7 @@
     for (const part of document.querySelectorAll(".site-nav, .site-user a")) part.remove();
     document.getElementById("refusal").hidden = true;
     document.getElementById("refusal").querySelector("p").textContent = "";
+    document.dispatchEvent(new CustomEvent("locking", { detail: screen.content }));
     document.getElementById("main").replaceChildren(screen.content);
     document.getElementById("main").focus();
     window.scrollTo(0, 0);

@@ -114,14 +114,6 @@ document.addEventListener("submit", (event) => {
   if (question && !window.confirm(question)) event.preventDefault();
 });
 
-// A double click on a form marked data-once must not save it twice.
-let lastSent = -Infinity;
-document.addEventListener("submit", (event) => {
-  if (!("once" in event.target.dataset)) return;
-  if (event.timeStamp - lastSent < 5000) event.preventDefault();
-  else lastSent = event.timeStamp;
-});
-
 document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) window.print();
 });
