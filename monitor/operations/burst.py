@@ -3,6 +3,7 @@
 from monitor.accounts.tasks import forget_expired
 from monitor.alerts import jobs as reviews
 from monitor.care.schedules import queue_reminders
+from monitor.dashboard.export import copies as exports
 from monitor.live.streams import jobs as streams
 from monitor.notifications import dispatch
 from monitor.uploads.storage import clear_scratch
@@ -17,6 +18,7 @@ def run() -> None:
         streams.queue_due()
         runner.drain()
         reviews.queue_due(most=None)
+        exports.discard_spent()
         runner.drain()
         queue_reminders()
         dispatch.drain()

@@ -10,6 +10,7 @@ from celery.signals import worker_init, worker_ready
 
 from monitor.alerts import jobs as reviews
 from monitor.care.schedules import queue_reminders
+from monitor.dashboard.export import copies as exports
 from monitor.live.streams import jobs as streams
 from monitor.notifications import dispatch
 from monitor.uploads.storage import clear_scratch
@@ -25,6 +26,7 @@ TIMERS = (
     reviews.queue_due,
     queue_reminders,
     dispatch.hand_out,
+    exports.discard_spent,
     clear_scratch,
 )
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 from monitor.patients import audit
 from monitor.patients.locks import locked
 from monitor.patients.models import AuditEvent, Patient, Role
-from monitor.uploads import jobs, storage
+from monitor.uploads import export_files, jobs, storage
 from monitor.uploads.models import Reading, WatchSession
 from monitor.work import queue
 from monitor.work.models import Job
@@ -51,6 +51,7 @@ def erase(patient: Patient) -> None:
     emptied = set(patient.sessions.values_list("folder", flat=True))
     for folder in emptied:
         storage.remove_folder(folder)
+    export_files.remove_all_of(number)
     _on_sqlite("PRAGMA secure_delete = ON")
     Job.objects.filter(patient=patient).delete()
     some_readings = Reading.objects.filter(pk__in=patient.readings.values("pk")[:ERASED_AT_ONCE])
@@ -68,6 +69,7 @@ def erase(patient: Patient) -> None:
     # Deleting a session removes its files too, but only logs a failure. Here one must be reported.
     for folder in folders - emptied:
         storage.remove_folder(folder)
+    export_files.remove_all_of(number)
 
 
 def _idle() -> QuerySet[WatchSession]:

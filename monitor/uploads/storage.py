@@ -42,6 +42,7 @@ NAMES = "names.json"
 PREVIEW = "preview.json"
 SIGNALS_SUFFIX = ".npz"
 SCRATCH_LIFETIME_S = 6 * 3600
+PIECE_BYTES = 2**20
 
 
 @contextlib.contextmanager
@@ -142,7 +143,7 @@ def load_signals(folder: str, name: str) -> chunks.Chunk:
 
 def save_preview(folder: str, rows: Sequence[Sequence[str]]) -> None:
     """A file's first rows may name its wearer, so they too stay out of the database."""
-    if PREVIEW in _listing(f"{ROOT}/{folder}")[1]:
+    if PREVIEW in listing(f"{ROOT}/{folder}")[1]:
         remove_file(folder, PREVIEW)
     _save(folder, PREVIEW, ContentFile(json.dumps(rows).encode()))
 
@@ -160,7 +161,7 @@ def size_of(folder: str, name: str) -> int:
 
 
 def signal_files(folder: str) -> set[str]:
-    return {name for name in _listing(f"{ROOT}/{folder}")[1] if name.endswith(SIGNALS_SUFFIX)}
+    return {name for name in listing(f"{ROOT}/{folder}")[1] if name.endswith(SIGNALS_SUFFIX)}
 
 
 @outages_named()
@@ -176,22 +177,47 @@ def remove_folder_on_commit(folder: str) -> None:
 @outages_named()
 def remove_folder(folder: str) -> None:
     # A bucket that will not list hidden versions still owns up to them when a known name is deleted.
-    for name in {NAMES, *_listing(f"{ROOT}/{folder}")[1]}:
+    for name in {NAMES, *listing(f"{ROOT}/{folder}")[1]}:
         remove_file(folder, name)
     default_storage.delete(f"{ROOT}/{folder}")
 
 
 def folders() -> list[str]:
-    return _listing(ROOT)[0]
+    return listing(ROOT)[0]
 
 
 @outages_named()
 def written_since(folder: str, time: datetime) -> bool:
-    for name in _listing(f"{ROOT}/{folder}")[1]:
+    for name in listing(f"{ROOT}/{folder}")[1]:
         with contextlib.suppress(FileNotFoundError):
             if default_storage.get_modified_time(_path(folder, name)) >= time:
                 return True
     return False
+
+
+@outages_named()
+def listing(path: str) -> tuple[list[str], list[str]]:
+    try:
+        return getattr(default_storage, "listdir_with_hidden", default_storage.listdir)(path)
+    except FileNotFoundError:
+        return [], []
+
+
+@outages_named()
+def save_at(stored: str, content: File) -> None:
+    _flush(default_storage.save(stored, content))
+
+
+@outages_named()
+def pieces_of(stored: str) -> Iterator[bytes]:
+    """A file of any size. If it is missing, this raises at once and not at the first piece."""
+    file = default_storage.open(stored)
+
+    def pieces() -> Iterator[bytes]:
+        with outages_named(), file:
+            yield from file.chunks(PIECE_BYTES)
+
+    return pieces()
 
 
 def is_unmounted() -> bool:
@@ -211,9 +237,8 @@ def _path(folder: str, name: str) -> str:
     return f"{ROOT}/{folder}/{name}"
 
 
-@outages_named()
 def _save(folder: str, name: str, content: File) -> None:
-    _flush(default_storage.save(_path(folder, name), content))
+    save_at(_path(folder, name), content)
 
 
 def _flush(stored: str) -> None:
@@ -245,14 +270,6 @@ def _fetch(stored: str, target: Path) -> None:
     except (NotImplementedError, OSError):
         with default_storage.open(stored) as source, target.open("wb") as copy:
             shutil.copyfileobj(source, copy)
-
-
-@outages_named()
-def _listing(path: str) -> tuple[list[str], list[str]]:
-    try:
-        return getattr(default_storage, "listdir_with_hidden", default_storage.listdir)(path)
-    except FileNotFoundError:
-        return [], []
 
 
 def _narrowed(values: np.ndarray) -> np.ndarray:

@@ -69,8 +69,12 @@ def test_upload_watch_read_the_outcome_and_download(open_as, patient):
 
     send(page, e4(3))
     expect(page.get_by_text("already uploaded, so nothing was added")).to_be_visible()
+    page.get_by_role("button", name="Download all my data").press("Enter")
+    expect(page.get_by_label("Making the copy")).to_have_attribute("value", "0")
+    runner.drain()
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download all my data").press("Enter")
+        page.get_by_role("link", name="Download the zip").press("Enter")
+    looks_right(page)
     with zipfile.ZipFile(download.value.path()) as archive:
         assert e4(3).read() in map(archive.read, archive.namelist())
 

@@ -34,7 +34,10 @@ def test_a_released_database_migrates_and_opens(backup, new_site, request):
     browser = site.sign_in("nurse")
     for page in ("/board/", f"/patients/{patient['id']}/"):
         assert "Ada Example" in browser.get(site.url + page).text
-    assert browser.get(f"{site.url}/patients/{patient['id']}/export.zip").content.startswith(b"PK")
+    export = f"{site.url}/patients/{patient['id']}/export"
+    browser.post(f"{export}/", {"csrfmiddlewaretoken": browser.cookies["csrftoken"]})
+    site.manage("worker", "--burst")
+    assert browser.get(f"{export}.zip").content.startswith(b"PK")
 
 
 def test_the_first_releases_notification_address_is_encrypted_with_the_backups_own_key(new_site, tmp_path):

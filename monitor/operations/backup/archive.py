@@ -19,9 +19,10 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 
+from monitor.dashboard.export import copies as exports
 from monitor.operations.backup import databases, encryption
 from monitor.settings import env, site
-from monitor.uploads import storage
+from monitor.uploads import export_files, storage
 
 MANIFEST = "manifest.json"
 SECRET_KEY = "secret_key"
@@ -36,7 +37,8 @@ def stored_files(prefix: str = "") -> Iterator[str]:
         return
     yield from (prefix + name for name in files)
     for name in folders:
-        yield from stored_files(f"{prefix}{name}/")
+        if prefix + name != export_files.ROOT:
+            yield from stored_files(f"{prefix}{name}/")
 
 
 def write(target: Path, recipients: Sequence[Any] = ()) -> int:
@@ -105,6 +107,7 @@ def restore(source: Path, *, replace: bool, identity: Path | None = None) -> tup
         if SECRET_KEY in archive.namelist():
             notes += _restore_secret_key(archive.read(SECRET_KEY).decode().strip())
     call_command("migrate", interactive=False, verbosity=0)
+    exports.discard_all()
     return len(files), notes
 
 

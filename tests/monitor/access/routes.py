@@ -98,6 +98,7 @@ ROUTES = {
     "dashboard:other_methods": Route(CARE_TEAM, "patient minute"),
     "dashboard:readings_csv": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "dashboard:export": Route(CARE_TEAM_AND_PATIENT, "patient"),
+    "dashboard:export_zip": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "dashboard:observations": Route(CARE_TEAM, "patient"),
     "dashboard:strike": Route(CARE_TEAM, "patient observation"),
     "dashboard:chart": Route(CARE_TEAM, "patient"),

@@ -84,7 +84,7 @@ def test_markup_in_a_name_is_shown_as_it_was_typed(world):
 
 
 def test_a_formula_in_a_name_or_note_is_exported_as_text(world):
-    files = world.ask("patient", "get", "dashboard:export").files
+    files = world.ask("patient", "get", "dashboard:export_zip").files
     for table in ("patient.csv", "observations.csv", "alerts.csv", "notes.csv"):
         assert f"'{HOSTILE}" in cells(files[table])
 

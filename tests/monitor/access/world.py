@@ -17,6 +17,7 @@ from monitor.accounts import tokens
 from monitor.alerts import answers
 from monitor.alerts.models import Preview, Threshold
 from monitor.care import check_ins, notes, schedules
+from monitor.dashboard.export import copies
 from monitor.live import devices
 from monitor.notifications.models import Channel
 from monitor.patients.models import RECORD_FIELDS, Bed, Patient, Role, User, Ward
@@ -24,6 +25,7 @@ from monitor.uploads import storage
 from monitor.uploads.models import Reading, WatchSession
 from monitor.uploads.signals import readings_changed
 from monitor.vitals import observations
+from monitor.work import runner
 from tests.monitor.access.routes import ROUTES
 from tests.monitor.dashboard import scene
 
@@ -64,6 +66,9 @@ class World:
         # Behind the product's back, so that the session and the token are both still there.
         User.objects.filter(pk=former_admin.pk).update(is_active=False)
         self.ids = fill_record(patient, nurse) | {"guess": "guess", "token": nurse.api_tokens.get().pk}
+        copies.ask(patient, nurse)
+        while runner.run_next(kind=copies.MAKE):
+            pass
         bundle = self.clients["nurse"].get("/fhir/Observation", {"patient": patient.pk}).json()
         self.ids["resource"] = bundle["entry"][0]["resource"]["id"]
 

@@ -1,10 +1,6 @@
 """The record, the timeline, and calls."""
 
-import io
-import zipfile
-
 import pytest
-from django.urls import reverse
 
 from monitor.care import notes, schedules
 from monitor.care.models import CheckIn, Note, Schedule
@@ -13,6 +9,7 @@ from monitor.patients import stays
 from monitor.patients.models import Patient
 from monitor.uploads import retention
 from tests.monitor.alerts.courses import MINUTE
+from tests.monitor.dashboard.exported import exported
 
 
 @pytest.mark.parametrize(
@@ -111,9 +108,7 @@ def test_all_of_it_is_audited_exported_and_erased(bedside, check_in, client):
     done = {"recorded a check-in", "wrote a note", "struck out a note", "changed check-in times"}
     assert done <= set(patient.audit_events.values_list("action", flat=True))
     client.force_login(patient.user)
-    with zipfile.ZipFile(
-        io.BytesIO(client.get(reverse("dashboard:export", args=[patient.pk])).getvalue())
-    ) as zipped:
+    with exported(client, patient) as zipped:
         held = {"check-ins": "worse", "notes": "Lives alone", "check-in-times": "09:00", "patient": "900123"}
         assert all(text in zipped.read(f"{table}.csv").decode() for table, text in held.items())
     retention.erase(patient)

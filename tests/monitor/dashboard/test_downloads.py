@@ -1,12 +1,12 @@
 import csv
 import io
-import zipfile
 
 import pytest
 from django.core.files.base import ContentFile
 
 from monitor.patients.models import AuditEvent
 from monitor.uploads import storage
+from tests.monitor.dashboard.exported import exported
 from tests.monitor.dashboard.scene import MINUTE, NOW, observe, record_minutes
 
 
@@ -15,9 +15,9 @@ def rows(data):
 
 
 @pytest.fixture
-def download(get, client, patient):
+def download(client, patient):
     client.force_login(patient.user)
-    return lambda: zipfile.ZipFile(io.BytesIO(get("export", patient.pk).getvalue()))
+    return lambda: exported(client, patient)
 
 
 def test_the_csv_marks_which_readings_are_trusted(get, patient):
@@ -58,6 +58,6 @@ def test_a_formula_in_a_name_stays_text(download, patient):
     assert rows(download().read("patient.csv"))[0]["name"] == "'=1+1"
 
 
-@pytest.mark.parametrize("name", ["export", "readings_csv", "trend"])
+@pytest.mark.parametrize("name", ["export", "export_zip", "readings_csv", "trend"])
 def test_another_wards_data_is_not_found(get, other_patient, name):
     assert get(name, other_patient.pk).status_code == 404

@@ -1,7 +1,6 @@
 """A stream's hours are treated as uploads are, before and after they are packed."""
 
 import io
-import zipfile
 from datetime import timedelta
 from pathlib import Path
 
@@ -14,11 +13,13 @@ from django.urls import reverse
 
 from monitor.live.models import Batch, Device
 from monitor.live.streams import playback
+from monitor.live.streams.joining import Run
 from monitor.uploads import intake, retention, storage
 from monitor.uploads.errors import StorageUnavailable
 from monitor.uploads.models import Reading
 from monitor.work import runner
 from rrcore import simulate
+from tests.monitor.dashboard.exported import exported
 from tests.monitor.live.band import cut, send, wait, wearer
 from tests.monitor.live.conftest import NOW
 
@@ -62,9 +63,7 @@ def test_the_one_minute_page_shows_the_samples_that_were_sent(streamed, patient,
 def test_the_export_holds_tables_that_can_be_uploaded_again(streamed, patient, other_patient, client):
     client.force_login(patient.user)
     folder = f"uploads/{patient.sessions.latest('stream_hour').pk}"
-    with zipfile.ZipFile(
-        io.BytesIO(client.get(reverse("dashboard:export", args=[patient.pk])).getvalue())
-    ) as got:
+    with exported(client, patient) as got:
         tables = [ContentFile(got.read(f"{folder}/{name}"), name) for name in ("ppg.csv", "acc.csv")]
         assert "Armband" in got.read("devices.csv").decode()
     intake.accept(other_patient, tables, None)
@@ -168,3 +167,13 @@ def test_samples_that_come_after_nulls_for_the_same_time_fill_them(device, patie
     shown = chunk.signals.cut(index * 60, index * 60 + 60)
     np.testing.assert_allclose(shown.ppg, wearer(4).cut(120, 180).ppg, rtol=1e-6)
     assert (reading.trusted, round(reading.rr)) == (True, 16)
+
+
+def test_exported_samples_keep_their_values_whatever_their_size():
+    sent = np.float32([0, -1.5e-7, 0.1, np.nan, 4_194_303, 3e38, -39.944572] * 1000)
+    header, *lines = b"".join(playback._table("ppg", Run(START.timestamp(), 135, sent.astype(float)))).split()
+    times, values = np.loadtxt(lines, delimiter=",").T
+    kept = np.flatnonzero(~np.isnan(sent))
+    assert header == b"timestamp,ppg"
+    np.testing.assert_array_equal(np.float32(values), sent[kept])
+    np.testing.assert_allclose(times - START.timestamp(), kept / 135, atol=6e-5, rtol=0)

@@ -1,24 +1,25 @@
-"""A patient's data as CSV tables, and all of it as one zip."""
+"""What an export holds: the patient's record as CSV tables, and the files of each upload."""
 
-import io
-import zipfile
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from django.core.files.storage import default_storage
 from django.db.models import QuerySet
 
 from monitor.alerts.models import AlertEvent, Threshold
 from monitor.alerts.rules.limits import LIMIT_NAMES
 from monitor.care.models import Schedule
+from monitor.dashboard.export.zip_parts import Member
 from monitor.live.streams import playback
 from monitor.patients.models import RECORD_FIELDS, Patient
 from monitor.patients.spreadsheets import Row, csv_lines
 from monitor.uploads import storage
+from monitor.uploads.models import WatchSession
 from monitor.vitals.models import MEASUREMENTS
 from monitor.vitals.signs import is_unrecordable
 from rrcore.reading import TRUSTED
 
+_LINES_AT_ONCE = 1000
 _READING_FIELDS = "time source rr low high confidence agreement csr pulse motion reason method method_version"
 
 _GUIDE = """Your data in Breathboard. Times are in UTC.
@@ -49,36 +50,34 @@ class Table(NamedTuple):
 def readings_table(patient: Patient) -> Table:
     fields = _READING_FIELDS.split()
     confidence = fields.index("confidence")
-    rows = patient.readings.order_by("time", "source").values_list(*fields).iterator()
+    # The workers may still be removing the readings of a withdrawn upload.
+    readings = patient.readings.filter(session__withdrawn_at=None)
+    rows = readings.order_by("time", "source").values_list(*fields).iterator()
     marked = ((*row, None if row[confidence] is None else row[confidence] >= TRUSTED) for row in rows)
     return Table([*fields, "trusted"], marked)
 
 
-def archive(patient: Patient) -> Iterator[bytes]:
-    """The zip piece by piece, so that gigabytes of uploads need neither memory nor disk."""
-    pipe = _Pipe()
-    with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bundle:
-        for name, pieces in _members(patient):
-            with bundle.open(name, "w", force_zip64=True) as member:
-                for piece in pieces:
-                    member.write(piece)
-                    yield from pipe.drain()
-    yield from pipe.drain()
-
-
-def _members(patient: Patient) -> Iterator[tuple[str, Iterable[bytes]]]:
+def of_record(patient: Patient) -> Iterator[Member]:
     yield "README.txt", [_GUIDE.encode()]
     for name, table in _tables(patient).items():
-        yield f"{name}.csv", (line.encode() for line in csv_lines(*table))
-    for session in patient.sessions.order_by("pk"):
-        try:
-            for name, lines in playback.tables_of(session):
-                yield f"uploads/{session.pk}/{name}", lines
-            for name, stored in storage.originals(session):
-                with default_storage.open(stored) as file:
-                    yield f"uploads/{session.pk}/{name}", file.chunks()
-        except FileNotFoundError:
-            yield f"uploads/{session.pk}/MISSING.txt", [b"Files of this upload are no longer stored.\n"]
+        yield f"{name}.csv", _pieces(table)
+
+
+def of_session(session: WatchSession) -> Iterator[Member]:
+    folder = f"uploads/{session.pk}"
+    try:
+        for name, pieces in playback.tables_of(session):
+            yield f"{folder}/{name}", pieces
+        for name, stored in storage.originals(session):
+            yield f"{folder}/{name}", storage.pieces_of(stored)
+    except FileNotFoundError:
+        yield f"{folder}/MISSING.txt", [b"Files of this upload are no longer stored.\n"]
+
+
+def _pieces(table: Table) -> Iterator[bytes]:
+    lines = csv_lines(*table)
+    while text := "".join(itertools.islice(lines, _LINES_AT_ONCE)):
+        yield text.encode()
 
 
 def _tables(patient: Patient) -> dict[str, Table]:
@@ -128,19 +127,3 @@ def _observations(patient: Patient) -> Table:
 
 def _table(rows: QuerySet, fields: str) -> Table:
     return Table(fields.replace("__", "_").split(), rows.values_list(*fields.split()).iterator())
-
-
-class _Pipe(io.RawIOBase):
-    """A file that cannot seek, which makes `zipfile` write strictly in order."""
-
-    def __init__(self) -> None:
-        self._written: list[bytes] = []
-
-    def write(self, data: bytes) -> int:  # type: ignore[override]
-        if data:
-            self._written.append(bytes(data))
-        return len(data)
-
-    def drain(self) -> list[bytes]:
-        written, self._written = self._written, []
-        return written
