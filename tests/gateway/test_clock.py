@@ -13,7 +13,7 @@ import requests
 from monitor.gateway import clock as gateway_clock
 from monitor.gateway.spool import Spool
 from monitor.live.models import Batch
-from monitor.uploads import runner as uploads
+from monitor.work import runner
 from rrcore import simulate
 from tests.gateway.conftest import START
 from tests.gateway.radio import Radio
@@ -114,7 +114,7 @@ def test_replayed_samples_and_rates_are_dated_too(send, computer, site_down, pat
             send("--replay", recording, url=site_down)
     send("--replay", table)
     assert stored_span() == pytest.approx((0, 60, 60), abs=1)
-    uploads.drain()
+    runner.drain()
     times = patient.readings.filter(source="spot").order_by("time").values_list("time", flat=True)
     assert [(one - START).total_seconds() for one in times] == pytest.approx([0, 60], abs=1)
 
