@@ -117,7 +117,7 @@ class TakenAt(forms.Field):
 class FormKey(forms.Field):
     """Each blank form gets its own, so that one that is sent twice is stored once."""
 
-    widget = forms.HiddenInput
+    widget = forms.HiddenInput({"data-keep": True})
 
     def __init__(self) -> None:
         super().__init__(required=False, initial=uuid.uuid4)

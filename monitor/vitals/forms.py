@@ -139,7 +139,7 @@ class BedsideForm(ObservationForm):
             return None
         same = patient.observations.not_struck().filter(form_key=key, entered_at__gte=timezone.now() - RECENT)
         if taken_at := self.values.get("taken_at"):
-            same = same.filter(taken_at__gt=taken_at - CLOCK_SKEW, taken_at__lte=taken_at)
+            same = same.filter(taken_at__range=(taken_at - CLOCK_SKEW, taken_at + CLOCK_SKEW))
         return same.filter(**{name: self.values.get(name) for name in VALUES}).first()
 
 

@@ -99,12 +99,25 @@ def test_observations_outlive_the_lock_with_their_time_for_that_nurse_alone(
     excuse(problems, "trend.json")
 
 
-def test_a_note_whose_answer_was_lost_is_saved_once_even_with_an_old_token(
+def test_what_lost_its_answer_is_saved_once_even_after_a_reload_or_with_an_old_token(
     page, arrive, patient, nurse, problems
 ):
-    arrive(page, nurse, reverse("care:timeline", args=[patient.pk]))
+    def lose_the_answer(route):
+        route.fetch()
+        route.abort()
+
+    arrive(page, nurse, reverse("dashboard:patient", args=[patient.pk]))
+    page.route("**/observations/", lose_the_answer, times=1)
+    page.locator("[name=spo2]").fill("97")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Not sent")).to_be_visible()
+    page.reload()
+    page.get_by_role("button", name="Save observations").click()
+    expect(page.get_by_text("Observations saved already")).to_be_visible()
+    assert patient.observations.get().spo2 == 97
+
     page.locator("[name=text]").fill("Comfortable")
-    page.route("**/timeline/", lambda route: (route.fetch(), route.abort()), times=1)
+    page.route("**/timeline/", lose_the_answer, times=1)
     save = page.get_by_role("button", name="Save the note")
     save.click()
     expect(page.get_by_text("Not sent")).to_be_visible()

@@ -29,6 +29,7 @@
 
   const stored = JSON.parse(sessionStorage.getItem(STORE));
   const drafts = new Map(stored?.user === user ? stored.drafts.filter(([, draft]) => now() - draft.typedAt < KEPT_MS) : []);
+  // When each form was last typed in or sent.
   const typedAt = new Map();
   const sending = new Set();
 
@@ -87,7 +88,7 @@
   function sayUnsent(form, draft) {
     dateIt(form, draft);
     const said = notice("unsent");
-    const shown = [draft.why, draft.typed.length && "typed", draft.isDated && "dated"];
+    const shown = [draft.why, draft.typed.length && draft.why !== "kept" && "typed", draft.isDated && "dated"];
     for (const part of said.querySelectorAll("[data-if]")) part.hidden = !shown.includes(part.dataset.if);
     const clock = { weekday: "long", hour: "2-digit", minute: "2-digit", timeZone: form.dataset.zone };
     said.querySelector("time").textContent = new Date(draft.typedAt).toLocaleString("en-GB", clock);
@@ -131,6 +132,7 @@
     const address = button?.hasAttribute("formaction") ? new URL(button.formAction) : addressOf(form);
     const body = new FormData(form);
     if (button?.name) body.append(button.name, button.value);
+    typedAt.set(key, now());
     const draft = keep(form);
     sending.add(key);
     form.setAttribute("aria-busy", "true");
@@ -189,14 +191,18 @@
 
   // A draft whose form is on another page, or has gone from this one, must not be taken for sent.
   function sayOfTheRest() {
+    const pages = new Set();
     for (const [key, draft] of drafts) {
-      if (ourForms().some((form) => keyOf(form) === key)) continue;
       const isGone = draft.page === here();
+      if (pages.has(draft.page) || ourForms().some((form) => keyOf(form) === key)) continue;
       const said = notice(isGone ? "gone" : "elsewhere");
       if (isGone) {
         said.querySelector("q").textContent = draft.typed.map(([, value]) => value).filter(Boolean).join(", ");
         forget(key);
-      } else said.querySelector("a").href = draft.page;
+      } else {
+        said.querySelector("a").href = draft.page;
+        pages.add(draft.page);
+      }
       // A patient's advice to ring stays on top.
       const main = document.getElementById("main");
       main.insertBefore(said, main.querySelector(":scope > :not(#advice)"));
@@ -204,7 +210,8 @@
   }
 
   // A button alone has nothing to keep.
-  for (const [key, draft] of drafts) draft.typed.length ? (draft.why = "kept") : drafts.delete(key);
+  for (const [key, draft] of drafts) if (!draft.typed.length) drafts.delete(key);
+  for (const draft of drafts.values()) draft.why = "kept";
   store();
   document.addEventListener("htmx:afterSettle", restore);
   document.addEventListener("DOMContentLoaded", () => {
