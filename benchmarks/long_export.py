@@ -9,14 +9,12 @@ import argparse
 import random
 import statistics
 import sys
-import tempfile
 import time
 import zipfile
-from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from tests.stack.servers import Postgres, Redis
+from benchmarks.temporary_site import running_site
 from tests.stack.site import Site
 
 LONGEST_WAIT_SHARE = 1 / 50
@@ -66,15 +64,8 @@ def main() -> None:
     parser.add_argument("--rates", type=int, default=950_000)
     parser.add_argument("--every", type=int, default=60, help="seconds from one rate to the next")
     options = parser.parse_args()
-    with ExitStack() as cleanup:
-        folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
-        site = Site(folder)
-        if options.stack == "server":
-            postgres = cleanup.enter_context(Postgres.running())
-            site.env["DATABASE_URL"] = postgres.url(postgres.new_database())
-            site.env["REDIS_URL"] = cleanup.enter_context(Redis.running()).url()
-        cleanup.callback(site.kill)
-        met = measure(site, write_export(folder / "export.zip", options.rates, options.every))
+    with running_site(options.stack) as site:
+        met = measure(site, write_export(site.data.parent / "export.zip", options.rates, options.every))
     sys.exit(not met)
 
 

@@ -1,11 +1,15 @@
-"""Loads Django on a data folder that is thrown away afterwards."""
+"""A site on a data folder that is thrown away afterwards, in this process or in its own."""
 
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
 import django
+
+from tests.stack.servers import Postgres, Redis
+from tests.stack.site import Site
 
 
 @contextmanager
@@ -21,3 +25,16 @@ def temporary_site(**variables: str) -> Iterator[None]:
         os.environ.update(variables)
         django.setup()
         yield
+
+
+@contextmanager
+def running_site(stack: str, **variables: str) -> Iterator[Site]:
+    """For the caller to fill and start. The stack "server" has PostgreSQL and Redis."""
+    with ExitStack() as cleanup:
+        site = Site(Path(cleanup.enter_context(tempfile.TemporaryDirectory())), **variables)
+        if stack == "server":
+            postgres = cleanup.enter_context(Postgres.running())
+            site.env["DATABASE_URL"] = postgres.url(postgres.new_database())
+            site.env["REDIS_URL"] = cleanup.enter_context(Redis.running()).url()
+        cleanup.callback(site.kill)
+        yield site

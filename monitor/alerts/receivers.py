@@ -14,9 +14,11 @@ from monitor.alerts.review import ask_for, review
 from monitor.alerts.rules.findings import counted
 from monitor.patients.models import Patient, Ward
 from monitor.patients.signals import facts_changed, leaving_ward, patient_moved
+from monitor.uploads.jobs import FINISH
 from monitor.uploads.models import WatchSession
 from monitor.uploads.signals import upload_settled
 from monitor.vitals.assessment import RECENT
+from monitor.work.models import Job
 
 
 @receiver(facts_changed)
@@ -35,7 +37,10 @@ def follow_upload(session: WatchSession, **_: Any) -> None:
         review(twin.patient_id, twin.started_at or twin.created_at)
     # Reprocessing reads a stream again hour by hour, and one review now and then serves many of those.
     is_new = session.status != WatchSession.Status.DONE
-    follow_facts(session.patient_id, session.started_at or session.created_at, is_new, at_once=is_new)
+    # So it does when a device's hours are withdrawn together, of which the last brings the review.
+    others = Job.objects.filter(kind=FINISH, patient=session.patient_id).exclude(subject=session.pk)
+    at_once = is_new and not (session.stream_hour and others.exists())
+    follow_facts(session.patient_id, session.started_at or session.created_at, is_new, at_once)
 
 
 @receiver(patient_moved)

@@ -25,6 +25,7 @@ from monitor.vitals.loading import latest_at
 logger = logging.getLogger(__name__)
 
 LONGEST_WAIT = timedelta(hours=1)
+TRIES_WITHOUT_LOCK = 3
 RETRY_AFTER = timedelta(minutes=1)
 _UNUSED = ("review__status", "schedule__remind_to")
 _PATIENTS = Patient.objects.select_related("review", "schedule", "ward").defer(*_UNUSED)
@@ -57,8 +58,8 @@ def ask_for(reviews: QuerySet[Review], since: datetime | None = None, *, is_new:
 def review(patient_id: int, since: datetime | None = None, *, by_timer: bool = False) -> None:
     """If it fails, whatever called for it is still stored, and the patient shows as out of date."""
     try:
-        if not connection.in_atomic_block:
-            # A late fact can mean going through days again, which should not keep others from writing.
+        # A late fact can mean going through days again, which should not keep others from writing.
+        for _ in range(0 if connection.in_atomic_block else TRIES_WITHOUT_LOCK):
             with suppress(Overtaken):
                 draft = _work_out(patient_id, since, by_timer)
                 with locked(patient_id):

@@ -95,7 +95,7 @@ _SCORES = {title: {label: band.score for label, band in bands.items()} for title
 
 
 def chart(patient: Patient, before: datetime | None) -> Chart:
-    entries = patient.observations.not_struck()
+    entries = patient.observations.counting()
     entries = entries.filter(taken_at__lt=before) if before else entries
     by_people = entries.exclude(origin=Origin.DEVICE)[: 2 * COLUMNS]
     by_devices = list(entries.filter(origin=Origin.DEVICE)[:MOST_FOLDED])

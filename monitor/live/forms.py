@@ -28,13 +28,15 @@ class RemovalForm(forms.Form):
         coerce=lambda seconds: datetime.fromtimestamp(int(seconds), UTC),
         required=False,
         empty_value=None,
-        help_text="Readings that are withdrawn leave the record for good, with their signal.",
+        help_text="Withdrawn readings leave the record for good. A phone’s other values are struck out.",
     )
 
     def __init__(self, device: Device, *args: Any) -> None:
         super().__init__(*args)
         sessions = pieces.sessions_of(device).filter(withdrawn_at=None).order_by("-stream_hour")
-        hours = filter(None, sessions.values_list("stream_hour", flat=True)[:HOURS_OFFERED])
+        values = device.observations.not_struck().datetimes("taken_at", "hour", "DESC", UTC)
+        found = {*sessions.values_list("stream_hour", flat=True)[:HOURS_OFFERED], *values[:HOURS_OFFERED]}
+        hours = sorted(filter(None, found), reverse=True)[:HOURS_OFFERED]
         self.fields["since"].choices = [  # type: ignore[attr-defined]
             ("", "No: keep its readings"),
             ("0", "Yes: withdraw all its readings"),

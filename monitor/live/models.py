@@ -1,4 +1,4 @@
-"""A device, and the samples from it that are not yet packed into an hourly piece."""
+"""A device, and what it has sent that is not yet in the record: batches of samples, or a phone's posts."""
 
 from django.conf import settings
 from django.db import models
@@ -40,6 +40,10 @@ class Device(models.Model):
     off_skin = models.BooleanField(default=False)
     break_from = models.DateTimeField(null=True)
     break_until = models.DateTimeField(null=True)
+    # What was wrong with a phone's last post, in words.
+    sync_problem = models.TextField(blank=True, default="", db_default="")
+    # From then on somebody else was wearing it.
+    withdrawn_from = models.DateTimeField(null=True)
 
     # The minutes that have yet to be read, and those that a worker has taken. See streams/minutes.py.
     unread = models.JSONField(default=list)
@@ -88,3 +92,35 @@ class Batch(models.Model):
 
     def __str__(self) -> str:
         return f"Batch {self.pk}"
+
+
+class Sync(models.Model):
+    """One post from a phone app, until all its values are stored and reviewed."""
+
+    class App(models.TextChoices):
+        IPHONE = "iphone", "Health Auto Export"
+        ANDROID = "android", "HC Webhook"
+
+    device = models.ForeignKey(Device, models.CASCADE, related_name="syncs")
+    received_at = models.DateTimeField(default=timezone.now)
+    app = models.CharField(max_length=10, choices=App)
+    # The header in which Health Auto Export says over how long it averages.
+    aggregation = models.CharField(max_length=20, blank=True)
+    # In gzip, or None once it has been cut into parts.
+    body = models.BinaryField(null=True)
+    # The span of what it has added to the record since the last review.
+    news_since = models.DateTimeField(null=True)
+    news_until = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"Sync {self.pk}"
+
+
+class SyncPart(models.Model):
+    """Some hours of a sync's values, each a `thinning.Value`, that have yet to be stored."""
+
+    sync = models.ForeignKey(Sync, models.CASCADE, related_name="parts")
+    values = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"Part {self.pk} of sync {self.sync_id}"

@@ -48,7 +48,7 @@ def device_list(request: SignedInRequest, pk: int) -> HttpResponse:
         (device, device.sampled_until and status.status_of(device, now))
         for device in patient.devices.active().order_by("-pk")
     ]
-    removed = patient.devices.exclude(revoked_at=None).exclude(sampled_until=None).order_by("-revoked_at")
+    removed = patient.devices.exclude(revoked_at=None).exclude(heard_at=None).order_by("-revoked_at")
     context = {"form": form, "devices": listed, "removed": removed[:REMOVED_SHOWN]}
     return _render(request, "live/devices.html", patient, context)
 

@@ -4,7 +4,7 @@ The result depends on which uploads there are and never on their order. So the s
 a reprocessed one and a withdrawn one.
 
 A span is merged a slice at a time, newest first. Each slice is planned outside the lock, which is safe
-because only a patient's one running finish job changes their readings. The exception is a stream, which does
+because the jobs that change a patient's readings run one at a time. The exception is a stream, which does
 so under the lock: a slice that one reaches is planned there too.
 """
 
@@ -16,7 +16,8 @@ from typing import NamedTuple
 from django.db.models import F, Max, Min, Q, QuerySet
 
 from monitor.uploads.models import Chunk, Reading, WatchSession
-from monitor.uploads.results import DEVICE_METHOD, RATES_PER_CHUNK, Row, rows_of
+from monitor.uploads.results import DEVICE_METHOD, RATES_PER_CHUNK, Row, pulse_band, rate_gravity, rows_of
+from rrcore import news2
 from rrcore.reading import Reason
 
 # Recordings that follow one another may overlap by a rounding error.
@@ -120,9 +121,18 @@ def revise(patient_id: int, chunks: list[Chunk], span: Span) -> Span:
         wanted = _wanted_minutes(patient_id, span)
     else:
         wanted = [candidate for chunk in chunks for candidate in _offered(chunk)]
-    stored = {
-        one: pk for one, pk in _stored(patient_id, span).items() if one.row.source == Reading.Source.PPG
-    }
+    _write(patient_id, wanted, span, from_device=False)
+    return span
+
+
+def revise_device_rates(patient_id: int, span: Span) -> None:
+    """As `revise`, for the saved chunks of a phone."""
+    _write(patient_id, _wanted_rates(patient_id, span), span, from_device=True)
+
+
+def _write(patient_id: int, wanted: list[Candidate], span: Span, from_device: bool) -> None:
+    every = _stored(patient_id, span).items()
+    stored = {one: pk for one, pk in every if (one.row.source != Reading.Source.PPG) == from_device}
     removed, added = _difference(stored, wanted, span)
     # A minute that now comes from another session is a new reading, so the old one goes first.
     revised = {(candidate.time, candidate.session_id) for candidate in added}
@@ -134,11 +144,10 @@ def revise(patient_id: int, chunks: list[Chunk], span: Span) -> Span:
         unique_fields=_READING_KEY,
         update_fields=_REVISED_FIELDS,
     )
-    return span
 
 
 def choose_minutes(candidates: Iterable[Candidate]) -> list[Candidate]:
-    """Minutes that do not overlap: trusted before doubtful before absent, and otherwise the first offered."""
+    """Minutes that do not overlap: trusted before doubtful before absent, then the worse, then the first."""
     chosen: dict[int, Candidate] = {}
     for candidate in sorted(candidates, key=_worth):
         minute = int(candidate.time.timestamp() // 60)
@@ -149,14 +158,20 @@ def choose_minutes(candidates: Iterable[Candidate]) -> list[Candidate]:
 
 
 def choose_device_rates(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """Of those for one time, the worse, and otherwise the first offered."""
     chosen: dict[tuple[str, datetime, str], Candidate] = {}
-    for candidate in candidates:
+    for candidate in sorted(candidates, key=lambda one: rate_gravity(one.row.rr), reverse=True):
         chosen.setdefault((candidate.row.source, candidate.time, candidate.device), candidate)
     return list(chosen.values())
 
 
-def _worth(candidate: Candidate) -> tuple[bool, bool]:
-    return not candidate.row.trusted, candidate.row.reason in (Reason.GAP, Reason.NOT_WORN)
+def _worth(candidate: Candidate) -> tuple[bool, bool, int, float, int]:
+    """Inside a band, unless it is red, neither is worse: two recordings of one signal must not take turns."""
+    row = candidate.row
+    band, distance = rate_gravity(row.rr)
+    pulse = pulse_band(news2.round_rate(row.pulse)) if row.pulse else 0
+    is_absent = row.reason in (Reason.GAP, Reason.NOT_WORN)
+    return not row.trusted, is_absent, -max(band, pulse), -distance if band == news2.RED else 0, -band - pulse
 
 
 def _start_of_slice(patient_id: int, span: Span) -> datetime:
@@ -186,10 +201,14 @@ def _difference(
 
 
 def _wanted(patient_id: int, span: Span) -> list[Candidate]:
+    return _wanted_rates(patient_id, span) + _wanted_minutes(patient_id, span)
+
+
+def _wanted_rates(patient_id: int, span: Span) -> list[Candidate]:
     # The oldest export keeps its rates, so a fresh one adds only what is new.
     rates = _of_kind(_standing(patient_id, span), from_device=True)
     rates = rates.order_by("session__ended_at", "session__fingerprint", "pk")
-    return choose_device_rates(_candidates(rates)) + _wanted_minutes(patient_id, span)
+    return choose_device_rates(_candidates(rates))
 
 
 def _wanted_minutes(patient_id: int, span: Span) -> list[Candidate]:

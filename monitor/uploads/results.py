@@ -3,17 +3,20 @@
 import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
+from functools import cache
 from typing import NamedTuple
 
 import rrcore
 from monitor.uploads.fields import as_stored
 from monitor.uploads.models import Chunk, Reading
+from rrcore import news2
 from rrcore.reading import TRUSTED
 from rrcore.recording import DeviceRate
 
 DEVICE_METHOD = "device"
 RATES_PER_CHUNK = 1000
 MISTIMED, MISTIMED_CONFIDENCE = "sender’s timing", 0.5
+USUAL_RATE = 16
 
 
 class Row(NamedTuple):
@@ -36,6 +39,16 @@ class Row(NamedTuple):
     @property
     def trusted(self) -> bool:
         return self.rr is not None and (self.confidence or 0) >= TRUSTED
+
+
+def rate_gravity(rr: float | None) -> tuple[int, float]:
+    """Greater for the worse of two rates."""
+    return (news2.rr_score(rr) or 0, abs(rr - USUAL_RATE)) if rr is not None else (0, 0)
+
+
+@cache
+def pulse_band(pulse: int) -> int:
+    return news2.score(pulse=pulse).lower_bound
 
 
 def row_of(reading: rrcore.Reading) -> Row:

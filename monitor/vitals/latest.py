@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
 
+from monitor.uploads.results import pulse_band
 from monitor.uploads.sampling_check import SAME_HOUR, Pulse, Verdict, fits
-from monitor.vitals.models import UNRECORDABLE, CountCheck
+from monitor.vitals.models import SHORTEST_DIP_S, UNRECORDABLE, CountCheck
 from monitor.vitals.precedence import Origin, Value, minute_of
-from monitor.vitals.signs import FIELDS, SIGNS
+from monitor.vitals.signs import FIELDS, SIGNS, steps_worse
 from monitor.vitals.window import CONTEXT_MINUTES, WINDOW, WINDOW_MINUTES, Minute, Window
 from rrcore import news2
 from rrcore.reading import TRUSTED
@@ -86,7 +87,8 @@ class Latest:
                 for one in self.entered[value.name]
                 if one.origin != value.origin or minute_of(one.time) == minute_of(value.time)
             ]
-            self.entered[value.name] = [*kept, value]
+            is_lone = _is_lone(value, self.entered[value.name])
+            self.entered[value.name] = [*kept, value._replace(is_lone=True) if is_lone else value]
         for comparison in entry.comparisons:
             self.add_comparison(comparison)
         self.charted = entry.charted or self.charted
@@ -115,6 +117,20 @@ class Latest:
             if rate := windows[number].value("rr", caveat):
                 values["rr"].append(_qualified(rate, windows[number]))
         return values, windows[0]
+
+
+def _is_lone(value: Value, before: list[Value]) -> bool:
+    """A watch's pulse jumps for a moment at a knock or a stair, so one alone proves nothing."""
+    if (value.name, value.origin) != ("pulse", Origin.DEVICE):
+        return False
+
+    def bears_out(earlier: Value) -> bool:
+        is_another = (value.time - earlier.time).total_seconds() >= SHORTEST_DIP_S or not earlier.is_lone
+        steps = steps_worse("pulse", value.value, earlier.value)
+        is_alike = steps is not None and (steps < 1 or pulse_band(earlier.value) >= 2)
+        return is_another and is_alike and not earlier.exerting
+
+    return not any(map(bears_out, before))
 
 
 def _last_ten_minutes(minutes: list[Minute]) -> list[Minute]:

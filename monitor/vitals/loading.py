@@ -8,9 +8,19 @@ from django.db.models import Q, QuerySet
 
 from monitor.patients.models import Patient
 from monitor.uploads.models import Reading
+from monitor.uploads.results import rate_gravity
+from monitor.vitals import workouts
 from monitor.vitals.assessment import Assessment, assess
+from monitor.vitals.exertion import WORKOUT
 from monitor.vitals.latest import UNCHECKED, Comparison, Entry, FullScore, Latest
-from monitor.vitals.models import DEVICE_MEASUREMENTS, MEASUREMENTS, ChartedScore, CountCheck, Observation
+from monitor.vitals.models import (
+    DEVICE_MEASUREMENTS,
+    MEASUREMENTS,
+    ChartedScore,
+    CountCheck,
+    Observation,
+    ObservationQuerySet,
+)
 from monitor.vitals.precedence import Origin, Value, minute_of
 from monitor.vitals.signs import FIELDS
 from monitor.vitals.window import CONTEXT_MINUTES, WINDOW_MINUTES, Minute
@@ -33,12 +43,14 @@ def minutes_since(patient_id: int, since: datetime) -> list[Minute]:
     """A withdrawn upload's do not count, although a worker may have yet to remove them."""
     readings = Reading.objects.filter(patient=patient_id, time__gte=since, session__withdrawn_at=None)
     return [
-        minute for minute in _minutes(readings.order_by("time", "source")) if minute.source in CURRENT_SOURCES
+        minute
+        for minute in _minutes(patient_id, readings.order_by("time", "source"))
+        if minute.source in CURRENT_SOURCES
     ]
 
 
 def entries_since(patient_id: int, since: datetime) -> list[Entry]:
-    return _entries(Observation.objects.filter(patient=patient_id, taken_at__gte=since))
+    return _entries(patient_id, Observation.objects.filter(patient=patient_id, taken_at__gte=since))
 
 
 def latest_at(patient_id: int, moment: datetime) -> Latest:
@@ -66,7 +78,8 @@ def assessments_at(patient: Patient, observations: Sequence[Observation]) -> Ite
     first, last = observations[0].taken_at, observations[-1].taken_at
     latest, later = latest_at(patient.pk, first), []
     if last > first:
-        later = _entries(patient.observations.filter(taken_at__gt=first, taken_at__lte=last))[::-1]
+        between = patient.observations.filter(taken_at__gt=first, taken_at__lte=last)
+        later = _entries(patient.pk, between)[::-1]
     for observation in observations:
         while later and later[-1].time <= observation.taken_at:
             latest.add_entry(later.pop())
@@ -75,13 +88,27 @@ def assessments_at(patient: Patient, observations: Sequence[Observation]) -> Ite
         yield assess(latest, patient, observation.taken_at, observation.spo2_scale)
 
 
-def _minutes(readings: QuerySet[Reading]) -> list[Minute]:
-    return list(map(Minute._make, readings.values_list(*_MINUTE_COLUMNS)))
+def _minutes(patient_id: int, readings: QuerySet[Reading]) -> list[Minute]:
+    """Of a minute's rates from devices, which may be two that disagree, only the worst counts."""
+    minutes = list(map(Minute._make, readings.values_list(*_MINUTE_COLUMNS)))
+    if not (rates := [one for one in minutes if one.source == Reading.Source.SPOT]):
+        return minutes
+    is_in_workout = workouts.during(patient_id, [rate.time for rate in rates])
+    worst = {minute_of(one.time): one.time for one in sorted(rates, key=lambda one: rate_gravity(one.rr))}
+    counted = []
+    for one in minutes:
+        if one.source != Reading.Source.SPOT:
+            counted.append(one)
+        elif worst[minute_of(one.time)] == one.time:
+            is_explained = is_in_workout(one.time) and workouts.explains("rr", one.rr or 0)
+            counted.append(one._replace(reason=WORKOUT) if is_explained else one)
+    return counted
 
 
 def _load_minutes(latest: Latest, patient_id: int, moment: datetime) -> None:
     def newest(readings: QuerySet[Reading], count: int) -> list[Minute]:
-        return _minutes(readings.filter(patient=patient_id, time__lte=moment).order_by("-time")[:count])
+        until_then = readings.filter(patient=patient_id, time__lte=moment)
+        return _minutes(patient_id, until_then.order_by("-time")[:count])
 
     usable = usable_readings()
     latest.context = newest(Reading.objects.filter(source=Reading.Source.PPG), CONTEXT_MINUTES)
@@ -91,7 +118,7 @@ def _load_minutes(latest: Latest, patient_id: int, moment: datetime) -> None:
 
 def _last_entries(patient_id: int, moment: datetime) -> list[Entry]:
     """Those of each minute in which some origin last gave some sign."""
-    taken = Observation.objects.not_struck().filter(patient=patient_id, taken_at__lte=moment)
+    taken = Observation.objects.counting().filter(patient=patient_id, taken_at__lte=moment)
     # The searches are slow to compile, and an admission usually has nothing for them to find.
     if not taken.exists():
         return []
@@ -105,13 +132,14 @@ def _last_entries(patient_id: int, moment: datetime) -> list[Entry]:
     minutes = Q(pk__in=[])
     for time in set(filter(None, times or ())):
         minutes |= Q(patient=patient_id, taken_at__range=(minute_of(time), time))
-    return _entries(Observation.objects.filter(minutes))
+    return _entries(patient_id, Observation.objects.filter(minutes))
 
 
-def _entries(observations: QuerySet[Observation]) -> list[Entry]:
+def _entries(patient_id: int, observations: ObservationQuerySet) -> list[Entry]:
     columns = ("pk", "taken_at", "origin", "spo2_scale", "charted__set_at", "charted__parts", *MEASUREMENTS)
-    rows = observations.filter(struck_at=None).order_by("taken_at", "pk").values_list(*columns)
+    rows = observations.counting().order_by("taken_at", "pk").values_list(*columns)
     entries = []
+    is_in_workout = workouts.during(patient_id, [row[1] for row in rows if row[2] == Origin.DEVICE])
     for pk, time, source, spo2_scale, set_at, parts, *measured in rows:
         origin = Origin(source)
         values = [
@@ -119,6 +147,8 @@ def _entries(observations: QuerySet[Observation]) -> list[Entry]:
             for name, value in zip(FIELDS, measured, strict=True)
             if value is not None
         ]
+        if origin == Origin.DEVICE and is_in_workout(time):
+            values = [one._replace(exerting=workouts.explains(one.name, one.value)) for one in values]
         charted = FullScore(time, set_at, parts) if parts else None
         entries.append(Entry(pk, time, origin, spo2_scale, values, charted, []))
     if any(entry.origin == Origin.HAND for entry in entries):

@@ -21,6 +21,9 @@ It lies below every possible value, so each rule takes it for the gravest. It is
 """
 MAY_BE_UNRECORDABLE = ("systolic_bp", "pulse")
 
+SHORTEST_DIP_S = 30
+"""A device's dip or spike that was over sooner is charted, but not scored: a slipping sensor does as much."""
+
 
 def _possible(low: float, high: float) -> list[Any]:
     message = f"That is not possible. Enter a value from {low} to {high}."
@@ -36,6 +39,9 @@ class Consciousness(models.TextChoices):
 
 
 class ObservationQuerySet(StrikableQuerySet["Observation"]):
+    def counting(self) -> "ObservationQuerySet":
+        return self.not_struck().exclude(lasted_s__lt=SHORTEST_DIP_S)
+
     def by_nurses(self) -> "ObservationQuerySet":
         return self.filter(origin=Observation.Origin.HAND)
 
@@ -70,6 +76,11 @@ class Observation(Strikable):
         "consciousness", max_length=1, choices=Consciousness, null=True, blank=True
     )
     temperature_c = models.FloatField("temperature", null=True, blank=True, validators=_possible(20, 45))
+    device = models.ForeignKey(
+        "live.Device", models.CASCADE, null=True, blank=True, editable=False, related_name="observations"
+    )
+    # For how many seconds of its minute and the two beside it a device's value was as bad, if that is known.
+    lasted_s = models.PositiveSmallIntegerField(null=True, blank=True, editable=False)
     # That of the form that it came from, by which the same form is known if it is sent again.
     form_key = models.UUIDField(null=True, blank=True, editable=False)
 
@@ -94,8 +105,28 @@ class Observation(Strikable):
         return f"Observation {self.pk}"
 
     @property
+    def is_fleeting(self) -> bool:
+        return self.lasted_s is not None and self.lasted_s < SHORTEST_DIP_S
+
+    @property
     def unrecordable(self) -> list[str]:
         return [field for field in MAY_BE_UNRECORDABLE if getattr(self, field) == UNRECORDABLE]
+
+
+class Workout(models.Model):
+    """A spell of exercise, as a phone reported it."""
+
+    patient = models.ForeignKey(Patient, models.CASCADE, related_name="workouts", db_index=False)
+    device = models.ForeignKey("live.Device", models.CASCADE, related_name="workouts", db_index=False)
+    start = models.DateTimeField()
+    end = models.DateTimeField()
+
+    class Meta:
+        indexes = [models.Index(fields=["patient", "start"], name="workouts_by_time")]
+        constraints = [models.UniqueConstraint(fields=["device", "start", "end"], name="same_workout_once")]
+
+    def __str__(self) -> str:
+        return f"Workout {self.pk}"
 
 
 class ChartedScore(models.Model):

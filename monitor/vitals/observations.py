@@ -1,6 +1,6 @@
 """Recording and striking out observations."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -41,30 +41,6 @@ def complete(observation: Observation, user: User | None, **values: Any) -> None
         observation.save(update_fields=list(values))
         audit.record(user, "completed observations", observation.patient, str(observation))
         _follow_up(observation.patient, observation.taken_at, observation.taken_at)
-
-
-def record_from_device(patient: Patient, entries: Iterable[Mapping[str, Any]]) -> list[Observation]:
-    """Store a device's values, each entry with its `taken_at`, and review them once. Gives the new ones.
-
-    An entry that is already stored, even if struck out, is passed over: phones send the same day many times.
-
-    Raises:
-        ValidationError: A value is impossible, or none that a device can give. Nothing is stored.
-    """
-    given = [_checked(patient, None, Origin.DEVICE, entry) for entry in entries]
-    if not given:
-        return []
-    times = [one.taken_at for one in given]
-    with locked(patient.pk):
-        stored = patient.observations.filter(origin=Origin.DEVICE, taken_at__range=(min(times), max(times)))
-        known = set(stored.values_list("taken_at", *VALUES))
-        keyed = {(one.taken_at, *(getattr(one, field) for field in VALUES)): one for one in given}
-        new = sorted((one for key, one in keyed.items() if key not in known), key=lambda one: one.taken_at)
-        if new:
-            Observation.objects.bulk_create(new)
-            audit.record(None, "recorded a device’s values", patient, f"{len(new)} observations")
-            _follow_up(patient, new[0].taken_at, new[-1].taken_at)
-    return new
 
 
 def _checked(patient: Patient, user: User | None, origin: Origin, values: Mapping[str, Any]) -> Observation:

@@ -42,7 +42,8 @@ class Value(NamedTuple):
         weight: How grave it is for this patient, from 0 to 3. Where NEWS2 applies, that is the sub-score.
         side: 1 if more of it would be worse, and -1 if less would.
         entered: Whether it is from an observation, and not from readings.
-        exerting: Whether it is a watch's rate from during or just after vigorous movement.
+        exerting: Whether it is a machine's high value from during or just after exercise.
+        is_lone: Whether it is a device's pulse that the one before does not bear out.
     """
 
     name: str
@@ -58,6 +59,7 @@ class Value(NamedTuple):
     side: int = 1
     entered: bool = False
     exerting: bool = False
+    is_lone: bool = False
 
     @property
     def label(self) -> str:

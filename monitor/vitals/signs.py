@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from monitor.uploads.results import USUAL_RATE
 from monitor.vitals.models import MAY_BE_UNRECORDABLE, MEASUREMENTS, UNRECORDABLE, Consciousness, Observation
 from rrcore import news2
 
@@ -24,7 +25,7 @@ class Sign(NamedTuple):
 
 
 SIGNS = {
-    "rr": Sign("Respiratory rate", "{}/min", "RR {}", usual=16, step_down=2, step_up=5),
+    "rr": Sign("Respiratory rate", "{}/min", "RR {}", usual=USUAL_RATE, step_down=2, step_up=5),
     "spo2": Sign("SpO2", "{}%", "SpO2 {}", usual=92, step_down=3, step_up=3),
     "oxygen": Sign("Air or oxygen"),
     "systolic_bp": Sign("Systolic BP", "{} mmHg", "BP {}", usual=130, step_down=10, step_up=10),

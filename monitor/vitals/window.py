@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from functools import cache, lru_cache
+from functools import lru_cache
 from statistics import median, median_high, median_low
 from typing import Any, NamedTuple
 
 from monitor.uploads import sampling_check
-from monitor.vitals.exertion import BOUT_MINUTES, VIGOROUS_G, exerting
+from monitor.uploads.results import pulse_band
+from monitor.vitals.exertion import BOUT_MINUTES, VIGOROUS_G, WORKOUT, exerting
 from monitor.vitals.precedence import Origin, Value
 from monitor.vitals.signs import FIELDS, SIGNS, steps_worse
 from rrcore import news2
@@ -144,7 +145,7 @@ class Window(NamedTuple):
         marked = exerting((row.time, row.motion) for row in reversed(self.context))
         # The first minutes of a bout must not alert before there are enough of them to show that it is one.
         marked |= {row.time for row in self.context[: BOUT_MINUTES - 1] if (row.motion or 0) >= VIGOROUS_G}
-        return 2 * sum(row.time in marked for row in self.rows) > len(self.rows)
+        return 2 * sum(row.time in marked or row.reason == WORKOUT for row in self.rows) > len(self.rows)
 
     def _recorded(self) -> int:
         newest = self.rows[0].time
@@ -157,11 +158,6 @@ class Window(NamedTuple):
 @lru_cache(maxsize=4096)
 def _band(rr: float | None) -> int:
     return news2.rr_score(rr) or 0
-
-
-@cache
-def pulse_band(pulse: int) -> int:
-    return news2.score(pulse=pulse).lower_bound
 
 
 def _is_worse(rr: float, usual: int, rising: bool) -> bool:

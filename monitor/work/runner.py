@@ -124,8 +124,9 @@ def _retry_or_give_up(job: Job, error: Exception | None) -> None:
         queue.end(job)
         give_up(job, error)
     else:
-        # A dead worker's job has waited for its lease already.
-        queue.pause(job, min(FIRST_PAUSE * job.attempts**2, LONG_PAUSE) if error else timedelta())
+        # A dead worker's job has waited for its lease, which is pause enough unless it keeps killing them.
+        has_waited = error is None and job.attempts < MAX_ATTEMPTS
+        queue.pause(job, timedelta() if has_waited else min(FIRST_PAUSE * job.attempts**2, LONG_PAUSE))
 
 
 @contextlib.contextmanager

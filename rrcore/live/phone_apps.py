@@ -1,33 +1,44 @@
 """Reads what two phone apps post: Health Auto Export (iOS) and HC Webhook (Android)."""
 
-import json
 import math
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, time, timedelta, tzinfo
-from typing import Any, NamedTuple
+from datetime import UTC, datetime, time, tzinfo
+from typing import Any
+
+import numpy as np
 
 from rrcore.errors import RefusedFile
+from rrcore.live.json_objects import LIST, OBJECT, Fields, NotJson, walk
 from rrcore.readers.clocks import dates
+from rrcore.signals import Array
 
 AVERAGES = "averages over a day or more"
 NO_TIME = "without a readable time and zone"
 NO_NUMBER = "without a number"
 UNKNOWN_UNIT = "in an unknown unit"
+NOT_JSON = "The body is not whole JSON; set the app's export format to JSON."
 
-Convert = Callable[[float], float]
-_PER_MINUTE: dict[str, Convert] = dict.fromkeys(("count/min", "bpm"), float)
-# By Health Auto Export's name: the sign, the keys that may hold its value, and its units.
+COLUMNS = TIME, VALUE, LOWEST, HIGHEST, DIASTOLIC = range(5)
+"""Of a table of records: Unix seconds, the value, the extremes if it is an average, and a lower pressure."""
+# Further sources are taken for one.
+MOST_SOURCES = 20
+
+Convert = Callable[[Array], Array]
+_PER_MINUTE: dict[str, Convert] = dict.fromkeys(("count/min", "bpm"), np.asarray)
+# By Health Auto Export's name: the sign and its units.
 # A wrist's temperature during sleep is not the body's, and is not here.
-_METRICS: dict[str, tuple[str, tuple[str, ...], dict[str, Convert]]] = {
-    "respiratory_rate": ("rr", ("qty", "avg"), _PER_MINUTE),
-    "heart_rate": ("pulse", ("avg", "qty"), _PER_MINUTE),
+_METRICS: dict[str, tuple[str, dict[str, Convert]]] = {
+    "respiratory_rate": ("rr", _PER_MINUTE),
+    "heart_rate": ("pulse", _PER_MINUTE),
     # HealthKit itself holds a fraction, and nobody alive has 1%.
-    "blood_oxygen_saturation": ("spo2", ("qty", "avg"), {"%": lambda x: 100 * x if x <= 1 else x}),
-    "body_temperature": ("temperature_c", ("qty",), {"degc": float, "degf": lambda f: (f - 32) / 1.8}),
-    "blood_pressure": ("systolic_bp", ("systolic",), {"mmhg": float}),
+    "blood_oxygen_saturation": ("spo2", {"%": lambda x: np.where(x <= 1, 100 * x, x)}),
+    "body_temperature": ("temperature_c", {"degc": np.asarray, "degf": lambda f: (f - 32) / 1.8}),
+    "blood_pressure": ("systolic_bp", {"mmhg": np.asarray}),
 }
 # By HC Webhook's name: the sign and the key of its value.
 _RECORDS = {
@@ -37,115 +48,197 @@ _RECORDS = {
     "body_temperature": ("temperature_c", "celsius"),
     "blood_pressure": ("systolic_bp", "systolic"),
 }
-
-
-class Value(NamedTuple):
-    """`sign` is rr, pulse, spo2, temperature_c or systolic_bp."""
-
-    sign: str
-    time: datetime
-    value: float
-    diastolic: float | None = None
+_SHARED_KEYS = {"avg", "min", "max", "systolic", "diastolic"}
+_IPHONE_KEYS = {"data", "metrics", "name", "units", "date", "qty", "source", "start", "end", *_SHARED_KEYS}
+_ANDROID_MARKS = {"timestamp", "app_version", "exercise", *_RECORDS}
+_ANDROID_KEYS = {"test", "time", "start_time", "end_time", "data_origin", *_ANDROID_MARKS, *_SHARED_KEYS}
+_ANDROID_KEYS |= {key for _, key in _RECORDS.values()}
 
 
 @dataclass
 class Report:
-    """`left_out` counts the records that were not taken, by the reason."""
+    """What one post holds.
 
-    values: list[Value] = field(default_factory=list)
+    Attributes:
+        tables: By sign and source, a row of `COLUMNS` for each record, with NaN for what it does not give.
+            The signs are rr, pulse, spo2, temperature_c and systolic_bp.
+        workouts: The start and end of each, in Unix seconds.
+        left_out: Counts the records that were not taken, by the reason.
+        is_test: Whether the app made up its values, which are then not here.
+        is_broken: Whether the JSON went wrong after them.
+    """
+
+    tables: dict[tuple[str, str], Array] = field(default_factory=dict)
+    workouts: set[tuple[float, float]] = field(default_factory=set)
     left_out: Counter[str] = field(default_factory=Counter)
+    is_test: bool = False
+    is_broken: bool = False
 
-    def add(self, sign: str, moment: datetime | None, value: float | None, record: dict[str, Any]) -> None:
-        if moment is None or value is None:
-            self.left_out[NO_TIME if moment is None else NO_NUMBER] += 1
-        else:
-            self.values.append(Value(sign, moment.astimezone(UTC), value, _number(record, "diastolic")))
+    def add(self, sign: str, source: str, table: Array) -> None:
+        has_number = np.isfinite(table[:, VALUE])
+        self.left_out += Counter({NO_NUMBER: int((~has_number).sum())})
+        if has_number.any():
+            held = self.tables.get((sign, source), table[:0])
+            self.tables[sign, source] = np.concatenate([held, table[has_number]])
+
+    def add_workout(self, start: Any, end: Any) -> None:
+        if (since := _time(start)) and (until := _time(end)) and since < until:
+            self.workouts.add((since.timestamp(), until.timestamp()))
 
 
-def health_auto_export(body: bytes, aggregation: str = "") -> Report:
-    """`aggregation` is the request's header `automation-aggregation`, such as "Minutes" or "Days"."""
-    data = _document(body).get("data")
-    if not isinstance(data, dict):
-        raise RefusedFile('This is not from Health Auto Export, whose JSON holds an object "data".')
+class _Records:
+    """Those of one list, kept as bare numbers because there may be millions."""
+
+    def __init__(self) -> None:
+        self.rows: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
+        self.left_out: Counter[str] = Counter()
+
+    def add(self, moment: datetime | None, record: Fields, keys: tuple[str, ...], source: Any) -> None:
+        if moment is None:
+            self.left_out[NO_TIME] += 1
+            return
+        is_known = source in self.rows or (isinstance(source, str) and len(self.rows) < MOST_SOURCES)
+        value = next((record[key] for key in keys if record.get(key) is not None), None)
+        given = (value, record.get("min"), record.get("max"), record.get("diastolic"))
+        self.rows[source if is_known else ""].extend((moment.timestamp(), *map(_number, given)))
+
+    def tables(self) -> Iterator[tuple[str, Array]]:
+        return ((source, np.frombuffer(rows).reshape(-1, len(COLUMNS))) for source, rows in self.rows.items())
+
+
+def health_auto_export(body: Iterable[bytes], aggregation: str = "", *, whole: bool = True) -> Report:
+    """`aggregation` is the request's header `automation-aggregation`, such as "Minutes" or "Days".
+
+    Without `whole`, `body` is only the start of a post.
+    """
     all_averages = bool(re.search("(?i)day|daily|week|month|year", aggregation))
     # A day's average is stamped at midnight, and only the header can tell it from that minute's value.
     midnight_is_real = bool(re.search("(?i)second|minute", aggregation))
-    report = Report()
-    for metric in _objects(data, "metrics"):
-        if (name := str(metric.get("name")).strip()) not in _METRICS:
-            continue
-        sign, keys, units = _METRICS[name]
-        convert = units.get(re.sub("[°º]", "deg", str(metric.get("units"))).strip().lower())
-        for point in _objects(metric, "data"):
-            moment, value = _time(point.get("date")), _number(point, *keys)
+    report, points, is_ours = Report(), _Records(), False
+    for path, fields in _objects(body, _IPHONE_KEYS, report, whole):
+        if path == ".data.metrics[].data[]":
+            moment = _time(_record(path, fields).get("date"))
             if all_averages or (moment and moment.time() == time() and not midnight_is_real):
-                report.left_out[AVERAGES] += 1
-            elif convert is None:
-                report.left_out[UNKNOWN_UNIT] += 1
+                points.left_out[AVERAGES] += 1
             else:
-                report.add(sign, moment, None if value is None else convert(value), point)
+                points.add(moment, fields, ("qty", "avg", "systolic"), fields.get("source"))
+        elif path == ".data.metrics[]":
+            # A metric's name and units may come after its points.
+            _require_lists(_record(path, fields), "data")
+            _add_metric(report, fields, points)
+            points = _Records()
+        elif path == ".data.workouts[]":
+            report.add_workout(fields.get("start"), fields.get("end"))
+        elif path == ".data":
+            _require_lists(fields, "metrics")
+        elif path == "":
+            is_ours = fields.get("data") is OBJECT
+    if not (is_ours or report.is_broken):
+        raise RefusedFile('This is not from Health Auto Export, whose JSON holds an object "data".')
     return report
 
 
-def hc_webhook(body: bytes, zone: tzinfo = UTC) -> Report:
-    """`zone` is the wearer's, in which a day's average would begin at midnight."""
-    document = _document(body)
-    if not document.keys() & {"timestamp", "app_version", *_RECORDS}:
+def _add_metric(report: Report, metric: Fields, points: _Records) -> None:
+    if (name := str(metric.get("name")).strip()) not in _METRICS:
+        return
+    sign, units = _METRICS[name]
+    convert = units.get(re.sub("[°º]", "deg", str(metric.get("units"))).strip().lower())
+    report.left_out += points.left_out
+    for source, table in points.tables():
+        if convert:
+            table[:, VALUE:DIASTOLIC] = convert(table[:, VALUE:DIASTOLIC])
+            report.add(sign, source, table)
+        else:
+            report.left_out[UNKNOWN_UNIT] += len(table)
+
+
+def hc_webhook(body: Iterable[bytes], zone: tzinfo = UTC, *, whole: bool = True) -> Report:
+    """`zone` is the wearer's, in which a day's average would begin at midnight. `whole` is as above."""
+    report, source = Report(), None
+    document: Fields = {}
+    lists = {f".{name}[]": (sign, ("avg", key), _Records()) for name, (sign, key) in _RECORDS.items()}
+    midnights: defaultdict[str, set[float]] = defaultdict(set)
+    for path, fields in _objects(body, _ANDROID_KEYS, report, whole):
+        if path in lists:
+            sign, keys, records = lists[path]
+            moment = _time(_record(path, fields).get("time"))
+            records.add(moment, fields, keys, source)
+            if moment and "avg" in fields and time() in (moment.astimezone(z).time() for z in (zone, UTC)):
+                midnights[sign].add(moment.timestamp())
+        elif path == ".exercise[]":
+            report.add_workout(fields.get("start_time"), fields.get("end_time"))
+        elif path == "":
+            document = fields
+        # A record's metadata ends just before the record does.
+        source = fields.get("data_origin")
+    if not (document.keys() & _ANDROID_MARKS or report.is_broken):
         raise RefusedFile('This is not from HC Webhook, whose JSON holds "timestamp" and lists of records.')
-    report = Report()
-    for name, (sign, key) in _RECORDS.items():
-        records = [(_time(record.get("time")), record) for record in _objects(document, name)]
-        hours = Counter(_hour(moment) for moment, _ in records if moment)
-        for moment, record in records:
-            if moment and "avg" in record and _opens_a_day_alone(moment, zone, hours):
-                report.left_out[AVERAGES] += 1
-            else:
-                report.add(sign, moment, _number(record, "avg", key), record)
+    if document.get("test"):
+        return Report(is_test=True, is_broken=report.is_broken)
+    _require_lists(document, *_RECORDS)
+    for sign, _, records in lists.values():
+        report.left_out += records.left_out
+        for origin, table in records.tables():
+            is_daily = _opens_a_day_alone(table[:, TIME], midnights[sign])
+            report.left_out += Counter({AVERAGES: int(is_daily.sum())})
+            report.add(sign, origin, table[~is_daily])
     return report
 
 
-def _opens_a_day_alone(moment: datetime, zone: tzinfo, hours: Counter[datetime]) -> bool:
+def _opens_a_day_alone(times: Array, midnights: set[float]) -> np.ndarray:
     """The app does not say how long its buckets are, but short ones have neighbours."""
-    at_midnight = time() in (moment.astimezone(each).time() for each in (zone, UTC))
-    return at_midnight and sum(hours[_hour(moment) + timedelta(hours=n)] for n in (-1, 0, 1)) == 1
+    hours = times // 3600
+    known = np.sort(hours)
+    near = np.searchsorted(known, hours + 1, "right") - np.searchsorted(known, hours - 1)
+    return np.isin(times, list(midnights)) & (near == 1)
 
 
-def _hour(moment: datetime) -> datetime:
-    return moment.astimezone(UTC).replace(minute=0, second=0, microsecond=0)
-
-
-def _document(body: bytes) -> dict[str, Any]:
+def _objects(
+    body: Iterable[bytes], keys: set[str], report: Report, whole: bool
+) -> Iterator[tuple[str, Fields]]:
     try:
-        document = json.loads(body, object_pairs_hook=lambda pairs: {k.strip().lower(): v for k, v in pairs})
-    except (ValueError, RecursionError):
-        raise RefusedFile("The body is not whole JSON; set the app's export format to JSON.") from None
-    if not isinstance(document, dict):
-        raise RefusedFile("The body must be one JSON object.")
-    return document
+        yield from walk(body, keys, whole=whole)
+    except NotJson:
+        report.is_broken = True
 
 
-def _objects(parent: dict[str, Any], key: str) -> Iterator[dict[str, Any]]:
-    items = parent.get(key) or []
-    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
-        raise RefusedFile(f'"{key}" must be a list of objects.')
-    return iter(items)
+def _record(path: str, fields: Fields) -> Fields:
+    if "" in fields:
+        raise _not_a_list(path.removesuffix("[]").rpartition(".")[2])
+    return fields
+
+
+def _require_lists(parent: Fields, *keys: str) -> None:
+    for key in keys:
+        if parent.get(key) and parent[key] is not LIST:
+            raise _not_a_list(key)
+
+
+def _not_a_list(key: str) -> RefusedFile:
+    return RefusedFile(f'"{key}" must be a list of objects.')
 
 
 def _time(text: Any) -> datetime | None:
     if not isinstance(text, str):
         return None
-    try:
-        # Many times quicker, for the usual spelling.
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        return dates.zoned(text)
-    return moment if moment.tzinfo and 1970 <= moment.year < 2200 else None
+    moment = _usual_time(text) or dates.zoned(text)
+    return moment if moment and moment.tzinfo and 1970 <= moment.year < 2200 else None
 
 
-def _number(record: dict[str, Any], *keys: str) -> float | None:
-    given = next((record[key] for key in keys if record.get(key) is not None), None)
+def _usual_time(text: str) -> datetime | None:
+    """Many times quicker, for the two usual spellings."""
     try:
-        value = float(str(given).replace(",", "."))
+        return datetime.fromisoformat(text)
     except ValueError:
-        return None
-    return value if math.isfinite(value) else None
+        with suppress(ValueError):
+            return datetime.strptime(text, "%Y-%m-%d %I:%M:%S %p %z")
+    return None
+
+
+def _number(given: Any) -> float:
+    if type(given) in (int, float):
+        return given
+    if isinstance(given, str):
+        with suppress(ValueError):
+            return float(given.replace(",", "."))
+    return math.nan

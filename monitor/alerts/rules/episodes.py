@@ -25,6 +25,7 @@ class Episode:
     Attributes:
         minutes: The reliable ones past the limit. `weak` and `paused` count the inferred ones.
         rates: How many of all those had each rate.
+        is_borne_out: Whether two of a device's own rates, close together, were past the limit.
         at_rest: The peak of what would have been an episode without the minutes of exercise.
     """
 
@@ -49,6 +50,7 @@ class Episode:
     at_rest: int | None = None
     clear_minutes: int = 0
     has_lasted: bool = False
+    is_borne_out: bool = False
 
     @property
     def recovered(self) -> bool:

@@ -10,6 +10,7 @@ from monitor.alerts.rules.catalogue import About, Kind, Severity
 from monitor.alerts.rules.findings import Finding, Reason
 from monitor.alerts.rules.judge import Judgement
 from monitor.alerts.rules.samples import MINUTE
+from monitor.alerts.rules.scores import ONE_READING
 from monitor.alerts.rules.status import Level, Ring, Status
 from monitor.vitals import exertion
 from monitor.vitals.assessment import RECENT, Assessment
@@ -189,6 +190,11 @@ def _remarks(status: Status, judged: Judgement, is_not_for_long: bool) -> Iterat
         yield Level.QUIET, exertion.REMARK
     elif is_not_for_long:
         yield Level.REVIEW, "Past the limit, with no alert yet: count by hand"
+    for pulse in (value for value in assessment.values if value.name == "pulse" and value.weight):
+        if pulse.exerting and not _is_from_exertion(status, judged):
+            yield Level.QUIET, exertion.REMARK
+        elif pulse.is_lone and pulse.weight == news2.RED and not pulse.exerting:
+            yield Level.REVIEW, ONE_READING
     for dispute in status.disputes:
         words = f"Count {dispute.counted} and {dispute.origin} {dispute.measured} disagree"
         is_recent = assessment.is_recent(dispute)

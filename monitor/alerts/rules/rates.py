@@ -32,6 +32,7 @@ class Rates:
 
     Attributes:
         at_rest: Follows the high limit without the minutes of exercise.
+        device_rates: A device's last ten minutes of them, or else its last two.
         counted_at: The time of a nurse's last count.
         cleared_at: That of the last one that was inside the limit by its margin.
     """
@@ -113,9 +114,10 @@ class Rates:
         if by_nurse := [count for count in counts if count.reassures]:
             self.device_rates, self.counted_at = [], by_nurse[-1].time
         for sample in (one for one in samples if one.origin == Origin.DEVICE):
-            self.device_rates.append(sample)
-            self.device_rates = [one for one in self.device_rates if sample.time - one.time < WINDOW]
-            rr = round_rate(median(one.rr for one in self.device_rates))
+            window = [one for one in self.device_rates if sample.time - one.time < WINDOW]
+            before = [one for one in self.device_rates[-1:] if sample.time - one.time <= LAPSE]
+            self.device_rates = [*(window or before), sample]
+            rr = round_rate(median(one.rr for one in (*window, sample)))
             medians.append(sample._replace(rr=rr, reliable=True))
         return medians
 
@@ -127,6 +129,8 @@ class Rates:
             if sample.origin in (Origin.HAND, Origin.DEVICE):
                 # A device may give one rate an hour, so it need not last.
                 yield from (_reported(one, limits) for one in device.take(sample, verdict, bound, 1, []))
+                if device.episode and sum(bound.excess(one.rr) >= 0 for one in self.device_rates) > 1:
+                    device.episode.is_borne_out = True
             could_matter = verdict is Verdict.BREACH or not doubts.is_idle
             if could_matter and (sample.origin == Origin.HAND or self._may_doubt(sample, bound)):
                 # Doubtful minutes get no double weight.
@@ -217,11 +221,11 @@ def _basis(episode: Episode) -> str:
 
 
 def _reported(episode: Episode, limits: Limits) -> Finding:
-    bound, readings = episode.bound, counted(episode.samples, "reading")
+    bound, readings = episode.bound, counted(episode.samples if episode.is_borne_out else 1, "reading")
     summary = f"The device’s own rate went {'up' if bound.side > 0 else 'down'} to {episode.peak}/min, "
     summary += f"and was past the limit of {bound.limit} in {readings}. Only a count can confirm it."
     is_exercise = bound.side > 0 and episode.exerting == episode.samples < LONGEST_EXERCISE_MINUTES
-    severity = Severity.WARNING if is_exercise else episode.severity
+    severity = episode.severity if episode.is_borne_out and not is_exercise else Severity.WARNING
     return _finding(Kind.COUNT_BY_HAND, episode, limits, summary=summary, subject="device", severity=severity)
 
 

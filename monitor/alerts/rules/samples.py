@@ -8,6 +8,7 @@ from typing import NamedTuple
 from monitor.alerts.rules.catalogue import Severity
 from monitor.alerts.rules.findings import Source
 from monitor.alerts.rules.limits import HIGH_MARGIN, LOW_MARGIN, Limits
+from monitor.vitals.exertion import WORKOUT
 from monitor.vitals.precedence import Origin, Value
 from monitor.vitals.window import Minute
 from rrcore.news2 import round_rate
@@ -56,14 +57,14 @@ def from_count(count: Value) -> Sample:
 def from_minute(
     minute: Minute, limits: Limits, disputed: Collection[Origin], exerting: bool
 ) -> Sample | None:
-    """None if it says nothing of the rate."""
+    """None if it says nothing of the rate at rest."""
     time, rr, low, high, confidence, quantiles = minute[:6]
     origin, source = Origin.DEVICE if minute.from_device else Origin.WATCH, Source(True, minute.session_id)
     if minute.reason == Reason.PAUSES:
         return Sample(time, 0, origin, source, reliable=False, reassures=False, paused=True)
     if rr is None and quantiles:
         rr, low, high, confidence = at(quantiles, 0.5), at(quantiles, 0.1), at(quantiles, 0.9), 0
-    if rr is None:
+    if rr is None or minute.reason == WORKOUT:
         return None
     trust = (confidence or 0) >= limits.min_confidence, origin not in disputed
     return Sample(

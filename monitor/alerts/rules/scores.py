@@ -12,6 +12,7 @@ from rrcore import news2
 # A red value is an emergency on its own at or below the first of these, or at or above the second.
 GRAVE_BELOW = {"spo2": 85, "systolic_bp": 80, "pulse": 35}
 GRAVE_ABOVE = {"pulse": 150}
+ONE_READING = "One reading from a device: ask for another"
 
 
 class Concern(NamedTuple):
@@ -22,6 +23,7 @@ class Concern(NamedTuple):
         taken: What people measured that scores or is past a limit, even where it is outranked.
         breaches: Those past a limit that an admin has set.
         seen_at: The time of the newest value that it depends on.
+        is_lone: Whether it would be urgent if a device's next pulse bore out its last.
     """
 
     kind: Kind
@@ -30,6 +32,7 @@ class Concern(NamedTuple):
     taken: list[Value]
     breaches: list[Value]
     seen_at: datetime
+    is_lone: bool
 
     @property
     def total(self) -> int:
@@ -53,15 +56,24 @@ def concern_of(assessment: Assessment, limits: Limits, is_going_on: bool = False
     # A limit can lie inside a NEWS2 band, so the value that passes it need not be the one that counts.
     breaches = [value for value in current if limits.passed_by(value.name, value.value) and counts(value)]
     severity = _severity([*(value for value in taken if value.name == "rr"), *values], limits)
+    is_urgent = any(map(_is_sure, breaches)) or (severity or 0) >= Severity.URGENT
+    lone = [value for value in values if value.is_lone and value.weight == news2.RED]
+    severity = severity or (Severity.WARNING if lone else None)
     if not (severity or breaches):
         return None
     kind, decisive = Kind.SIGN_LIMIT, [*breaches, *taken]
     if severity:
         kind = Kind.DANGER if assessment.not_applicable else Kind.NEWS2
         by_machines = [value for value in values if not value.origin.is_person]
-        decisive += values if _severity(by_machines, limits) or not _severity(taken, limits) else []
-    severity = max(filter(None, [severity, Severity.URGENT if breaches else None]))
-    return Concern(kind, severity, values, taken, breaches, max(value.time for value in decisive))
+        decisive += values if lone or _severity(by_machines, limits) or not _severity(taken, limits) else []
+    severity = max(severity or Severity.WARNING, Severity.URGENT if is_urgent else Severity.WARNING)
+    is_lone = not is_urgent and any(value.is_lone for value in (*lone, *breaches))
+    return Concern(kind, severity, values, taken, breaches, max(value.time for value in decisive), is_lone)
+
+
+def _is_sure(value: Value) -> bool:
+    """One that is not adds to a total, but is not urgent by itself."""
+    return not (value.is_lone or value.exerting)
 
 
 def _severity(values: list[Value], limits: Limits) -> Severity | None:
@@ -77,7 +89,7 @@ def _severity(values: list[Value], limits: Limits) -> Severity | None:
 
 def _alerts_here(red: Value, limits: Limits) -> bool:
     """A rate has alerts of its own, which also judge whether a machine's has lasted."""
-    return red.name != "rr" or (red.origin.is_person and not limits.is_past(red.value))
+    return (red.origin.is_person and not limits.is_past(red.value)) if red.name == "rr" else _is_sure(red)
 
 
 def _is_grave(red: Value) -> bool:

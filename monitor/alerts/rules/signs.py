@@ -12,12 +12,13 @@ from monitor.alerts.rules.facts import Resolution
 from monitor.alerts.rules.findings import Finding, Mark, Outcome, Reason, Source, with_mark
 from monitor.alerts.rules.limits import SIGN_LIMITS, Limits
 from monitor.alerts.rules.samples import MINUTE
-from monitor.alerts.rules.scores import Concern, concern_of
+from monitor.alerts.rules.scores import ONE_READING, Concern, concern_of
+from monitor.uploads.results import pulse_band
 from monitor.vitals.assessment import RECENT, Assessment
 from monitor.vitals.latest import Entry
 from monitor.vitals.precedence import Value
 from monitor.vitals.signs import SIGNS
-from monitor.vitals.window import Minute, pulse_band
+from monitor.vitals.window import Minute
 from rrcore import news2
 
 
@@ -40,6 +41,7 @@ class Episode:
     total: int = 0
     peak: int = 0
     complete: bool = False
+    is_lone: bool = False
     values: list[Value] = field(default_factory=list)
     since_then: dict[str, str] = field(default_factory=dict)
     breaches: dict[str, str] = field(default_factory=dict)
@@ -164,7 +166,7 @@ def _extend(episode: Episode, concern: Concern, assessment: Assessment, limits: 
     may_lower = is_new_set and is_sure and _all_retaken(episode, by_nurse)
     if (concern.severity, concern.total) >= (episode.severity, episode.total) or (may_lower and by_nurse):
         episode.kind, episode.severity, episode.total = concern.kind, concern.severity, concern.total
-        episode.values, episode.since_then = concern.values, {}
+        episode.values, episode.since_then, episode.is_lone = concern.values, {}, concern.is_lone
         episode.complete = assessment.total is not None
     else:
         later = (one for one in concern.taken if one.time > episode.last_seen)
@@ -221,4 +223,4 @@ def _sentences(episode: Episode) -> list[str]:
         said.append(f"{values}. NEWS2 does not apply to this patient, but this is dangerous for anybody.")
     if episode.since_then and episode.kind != Kind.SIGN_LIMIT:
         said.append(f"Since then: {'; '.join(episode.since_then.values())}.")
-    return said + list(episode.breaches.values())
+    return [*said, *episode.breaches.values(), *([f"{ONE_READING}."] if episode.is_lone else [])]

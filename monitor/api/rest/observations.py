@@ -53,6 +53,10 @@ class ObservationOut(Schema):
     entered_at: datetime
     entered_by: str | None = Field(None, validation_alias="entered_by.username")
     origin: Origin = Field(description="A nurse (hand), the patient or a carer, or a device.")
+    device_id: int | None = Field(description="The device that sent it, where that is known.")
+    lasted_s: int | None = Field(
+        description="For how many seconds of the three minutes around it a device's value was as bad."
+    )
     rr: int | None
     spo2: int | None
     spo2_scale: int

@@ -1,9 +1,8 @@
 """Routes for senders that do not speak in samples: a Polar band's relay, a watched folder, and phone apps."""
 
-from collections.abc import Callable
 from typing import Annotated
 
-from ninja import Field, Router, Schema, Status
+from ninja import Field, Router, Status
 from pydantic import ConfigDict
 
 from monitor.api.rest.device_key import DeviceKey, DeviceRequest, parsed, refusals_counted, takes
@@ -13,17 +12,14 @@ from monitor.api.rest.sessions import UPLOAD
 from monitor.live import breaks, devices
 from monitor.live.bands import frames
 from monitor.live.errors import Refused
-from monitor.live.phones import values as phone_values
+from monitor.live.models import Sync
+from monitor.live.phones import syncs
 from monitor.patients import audit
 from monitor.uploads import intake, receiving
-from rrcore import RefusedFile
-from rrcore.live import phone_apps
 
 router = Router(tags=["Live data"], auth=DeviceKey())
 
 MOST_FRAMES = 2000
-# A phone that was told to send everything it has, for two days.
-LARGEST_REPORT_BYTES = 20 * 2**20
 
 Packet = Annotated[bytes, Field(max_length=512)]
 UnixTime = Annotated[float, Field(gt=0, lt=2**32)]
@@ -50,9 +46,10 @@ class BreakIn(Body, strict=True):
     minutes: int = Field(description=f"Up to {breaks.LONGEST_MINUTES}; 0 ends the break.")
 
 
-class Taken(Schema):
-    new: int = Field(description="How many values were added to the record.")
-    left_out: dict[str, int] = Field(description="How many records were not taken, by the reason.")
+class Taken(Stored):
+    left_out: dict[str, int] = Field(
+        description="How many records were not taken, by the reason. Empty for a post of over 64 kB."
+    )
 
 
 @router.post("/ingest/polar", response={202: Fit}, openapi_extra=takes(FramesIn.model_json_schema()))
@@ -88,28 +85,21 @@ def ingest_files(request: DeviceRequest) -> Status[Stored]:
 @router.post("/ingest/health-auto-export", response=Taken, openapi_extra=takes({"type": "object"}))
 def ingest_health_auto_export(request: DeviceRequest) -> Taken:
     """The JSON of the iPhone app Health Auto Export."""
-    aggregation = request.headers.get("automation-aggregation", "")
-    return _take(request, lambda body: phone_apps.health_auto_export(body, aggregation))
+    return _take(request, Sync.App.IPHONE)
 
 
 @router.post("/ingest/hc-webhook", response=Taken, openapi_extra=takes({"type": "object"}))
 def ingest_hc_webhook(request: DeviceRequest) -> Taken:
     """The JSON of the Android app HC Webhook."""
-    return _take(request, lambda body: phone_apps.hc_webhook(body, request.auth.patient.zone))
+    return _take(request, Sync.App.ANDROID)
 
 
-def _take(request: DeviceRequest, read: Callable[[bytes], phone_apps.Report]) -> Taken:
+def _take(request: DeviceRequest, app: str) -> Taken:
     devices.heard(request.auth)
-    if len(body := request.read(LARGEST_REPORT_BYTES + 1)) > LARGEST_REPORT_BYTES:
-        limit = f"{LARGEST_REPORT_BYTES / 2**20:g} MB"
-        raise Refused(f"This is more than {limit}. In the app, choose only vital signs, or fewer days.", 413)
-    try:
-        report = read(body)
-    except RefusedFile as refusal:
-        raise Refused(str(refusal)) from None
-    outcome = phone_values.store(request.auth.patient, report)
-    if outcome.left_out and outcome.left_out.total() == report.left_out.total() + len(report.values):
-        # An app shows its owner a failure, but not what a success says.
-        reasons = "; ".join(f"{count} {reason}" for reason, count in outcome.left_out.items())
-        raise Refused(f"No record could be used: {reasons}.")
-    return Taken(**outcome._asdict())
+    length, aggregation = (
+        request.headers.get("Content-Length", ""),
+        request.headers.get("automation-aggregation", ""),
+    )
+    if not length.isdecimal():
+        raise Refused("Send the post with a Content-Length header, not in chunks.", 411)
+    return Taken(left_out=syncs.accept(request.auth, app, request.read, int(length), aggregation))

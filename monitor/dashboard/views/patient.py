@@ -47,7 +47,7 @@ def render_page(request: SignedInRequest, patient: Patient, form: BedsideForm) -
 
 
 def observations_of(patient: Patient) -> QuerySet[Observation]:
-    return patient.observations.select_related("entered_by", "struck_by", "charted", "check_in")
+    return patient.observations.select_related("entered_by", "struck_by", "charted", "check_in", "device")
 
 
 def _live_context(patient: Patient) -> dict[str, Any]:

@@ -1,159 +1,78 @@
-"""Stores what a phone app reported: rates as an upload, and the other signs as a device's observations."""
+"""Which of a phone's values add anything to the record, as observations."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
 
-from django.core.exceptions import ValidationError
-from django.core.files.base import ContentFile
-from django.utils import timezone
-
-from monitor.patients.models import Patient
-from monitor.uploads import intake
-from monitor.uploads.models import Reading
-from monitor.uploads.results import DEVICE_METHOD
-from monitor.vitals import observations, signs
-from monitor.vitals.models import Observation
+from monitor.live.models import Device
+from monitor.live.phones.thinning import DENSE, Value, band
+from monitor.vitals import signs
+from monitor.vitals.models import DEVICE_MEASUREMENTS, Observation
 from monitor.vitals.precedence import Origin
-from rrcore import news2
-from rrcore.live import rate_file
-from rrcore.live.phone_apps import Report, Value
-from rrcore.recording import RateKind
 
-CLOCK_SLACK = timedelta(minutes=2)
-# A watch may give these every second, and each observation is scored.
-DENSE, PERIOD = ("pulse", "spo2"), timedelta(minutes=5)
-# Two days of both, in one call; and as many as one transaction should hold.
-MOST_AT_ONCE, SLICE = 1500, 50
-
-IN_THE_FUTURE = "dated in the future"
-IMPOSSIBLE = "with an impossible value"
-TOO_MANY = "older than one call can take; send them again"
+# A pulse or SpO2 that scores nothing, and stays as it is, is charted once in this long.
+PERIOD_S = 300
 
 
-class Outcome(NamedTuple):
-    new: int
-    left_out: Counter[str]
-
-
-def store(patient: Patient, report: Report) -> Outcome:
-    """Whatever is already in the record adds nothing, even if it was struck out or withdrawn since."""
-    left_out, values, latest = Counter(report.left_out), set(), timezone.now() + CLOCK_SLACK
-    for value in map(_as_charted, report.values):
-        if value.time > latest:
-            left_out[IN_THE_FUTURE] += 1
-        elif not _is_possible(value.sign, value.value):
-            left_out[IMPOSSIBLE] += 1
-        else:
-            values.add(value)
-    rates = _new_rates(patient, [value for value in values if value.sign == "rr"])
-    others = _new_observations(patient, [value for value in values if value.sign != "rr"])
-    others.sort(key=lambda value: value.time, reverse=True)
-    left_out[TOO_MANY] = len(others[MOST_AT_ONCE:])
-    new, others = len(rates), others[:MOST_AT_ONCE]
-    if rates:
-        table = rate_file.write((rate.time, rate.value, RateKind.SPOT) for rate in rates)
-        new *= intake.accept(patient, [ContentFile(table, rate_file.NAME)], None)[1]
-    for first in range(0, len(others), SLICE):
-        new += len(observations.record_from_device(patient, map(_entry, others[first : first + SLICE])))
-    return Outcome(new, +left_out)
-
-
-def _as_charted(value: Value) -> Value:
-    """Rounded as it is stored, so that it is known when it comes again."""
-    value = value._replace(time=value.time.replace(microsecond=0))
-    if value.sign == "rr" or not 0 < value.value < 1000:
-        return value
-    if value.sign == "temperature_c":
-        return value._replace(value=news2.round_half_up(value.value, places=1), diastolic=None)
-    diastolic = value.diastolic if value.sign == "systolic_bp" else None
-    if diastolic is not None:
-        diastolic = news2.round_rate(diastolic) if _is_possible("diastolic_bp", diastolic) else None
-    return value._replace(value=news2.round_rate(value.value), diastolic=diastolic)
-
-
-def _is_possible(field: str, number: float) -> bool:
-    try:
-        Observation._meta.get_field(field).run_validators(number)  # type: ignore[union-attr]
-    except ValidationError:
-        return False
-    # A device writes 0 for a rate that it could not measure.
-    return number > 0
-
-
-def _new_rates(patient: Patient, rates: list[Value]) -> list[Value]:
-    if not rates:
+def new(device: Device, sent: list[Value]) -> list[Observation]:
+    """Phones send the same day many times. What is stored adds nothing, even if it was struck out since."""
+    if not sent:
         return []
-    rates.sort(key=lambda rate: (rate.time, rate.value))
-    stored = patient.readings.filter(source=Reading.Source.SPOT, time__range=(rates[0].time, rates[-1].time))
-    known = set(stored.values_list("time", flat=True))
-    withdrawn = patient.sessions.filter(
-        method=DEVICE_METHOD, uploaded_by=None, withdrawn_at__isnull=False, ended_at__gte=rates[0].time
-    )
-    spans = [(one.started_at, one.ended_at) for one in withdrawn if one.started_at and one.ended_at]
+    stored = _stored(device, min(value.time for value in sent), max(value.time for value in sent))
+    known = {value[:3] for value, _ in stored}
+    # Another device's values do not stand for this one's, since they may be withdrawn.
+    periods: defaultdict[tuple[str, int], list[Value]] = defaultdict(list)
+    for value in (value for value, sender in stored if sender in (device.pk, None)):
+        periods[value.field, value.seconds // PERIOD_S].append(value)
+    added = []
+    for value in sorted(sent, key=lambda value: value[:3]):
+        period = periods[value.field, value.seconds // PERIOD_S]
+        if value[:3] not in known and not (value.field in DENSE and _is_said(value, period)):
+            known.add(value[:3])
+            period.append(value)
+            added.append(_observation(device, value))
+    return added
+
+
+def _is_said(value: Value, period: list[Value]) -> bool:
+    """Whether the chart already shows as much for its minute, or for the last one before it."""
+    minute = value.seconds // 60
+    earlier = [one.seconds // 60 for one in period if one.seconds // 60 <= minute]
+    last = minute if band(value.field, value.level) else max(earlier, default=minute)
+    shown = [one for one in period if one.seconds // 60 == last]
+    alike = [one for one in shown if _is_alike(one, value)]
+    # After a minute that held a dip as well, the same level again is a recovery.
+    return bool(alike) and (last == minute or alike == shown)
+
+
+def _is_alike(stored: Value, value: Value) -> bool:
+    sign = signs.SIGNS[value.field]
+    is_near = abs(stored.level - value.level) < sign.step(1 if value.level > stored.level else -1)
+    # A dip that was brief in one post may prove longer in the next.
+    has_grown = stored.lasted_s is not None and stored.lasted_s < min(60, value.lasted_s or 60)
+    is_same_band = band(value.field, stored.level) == band(value.field, value.level)
+    return is_near and is_same_band and not (has_grown and value.lasted_s != 0)
+
+
+def _stored(device: Device, since: datetime, until: datetime) -> list[tuple[Value, int | None]]:
+    """Each with the id of its device."""
+    span = (since - timedelta(seconds=PERIOD_S), until + timedelta(minutes=1))
+    rows = Observation.objects.filter(patient=device.patient_id, origin=Origin.DEVICE, taken_at__range=span)
     return [
-        rate
-        for rate in rates
-        if rate.time not in known and not any(since <= rate.time <= until for since, until in spans)
+        (Value(int(row["taken_at"].timestamp()), field, row[field], None, row["lasted_s"]), row["device"])
+        for row in rows.values("taken_at", "device", "lasted_s", *DEVICE_MEASUREMENTS)
+        for field in DEVICE_MEASUREMENTS
+        if row[field] is not None
     ]
 
 
-def _new_observations(patient: Patient, values: list[Value]) -> list[Value]:
-    if not values:
-        return []
-    times = [value.time for value in values]
-    rows = patient.observations.filter(
-        origin=Origin.DEVICE, taken_at__range=(min(times) - PERIOD, max(times) + PERIOD)
+def _observation(device: Device, value: Value) -> Observation:
+    return Observation(
+        patient_id=device.patient_id,
+        device_id=device.pk,
+        origin=Origin.DEVICE.value,
+        spo2_scale=device.patient.spo2_scale,
+        taken_at=value.time,
+        diastolic_bp=value.diastolic,
+        lasted_s=value.lasted_s,
+        **{value.field: value.level},
     )
-    fields = {value.sign for value in values}
-    stored = _by_period(
-        [
-            Value(field, row["taken_at"], row[field])
-            for row in rows.values("taken_at", *fields)
-            for field in fields
-            if row[field] is not None
-        ]
-    )
-    new = []
-    for key, sent in _by_period(values).items():
-        if key[0] in DENSE:
-            new += _standing_for(sent, stored[key], patient)
-        else:
-            known = {value[:3] for value in stored[key]}
-            new += [value for value in sent if value[:3] not in known]
-    return new
-
-
-def _by_period(values: list[Value]) -> defaultdict[tuple[str, float], list[Value]]:
-    periods = defaultdict(list)
-    for value in sorted(values, key=lambda value: (value.value, value.time)):
-        periods[value.sign, value.time.timestamp() // PERIOD.total_seconds()].append(value)
-    return periods
-
-
-def _standing_for(sent: list[Value], stored: list[Value], patient: Patient) -> list[Value]:
-    """Of one period's values, in rising order: the middle one, then the last, each only if it is worse."""
-    name = next(name for name, field in signs.FIELDS.items() if field == sent[0].sign)
-
-    def gravity(value: Value) -> int:
-        measured: dict[str, Any] = {value.sign: value.value}
-        return news2.score(**measured, spo2_scale=patient.spo2_scale).lower_bound
-
-    def is_worse(value: Value, held: Value) -> bool:
-        steps = signs.steps_worse(name, value.value, held.value) or 0
-        return gravity(value) > gravity(held) or (gravity(value) == news2.RED and steps >= 1)
-
-    middle = max(sent[(len(sent) - 1) // 2], sent[len(sent) // 2], key=gravity)
-    chosen: list[Value] = []
-    for value in (middle, max(sent, key=_time)):
-        if all(is_worse(value, held) for held in (*stored, *chosen)):
-            chosen.append(value)
-    return chosen
-
-
-def _time(value: Value) -> datetime:
-    return value.time
-
-
-def _entry(value: Value) -> dict[str, Any]:
-    return {"taken_at": value.time, value.sign: value.value, "diastolic_bp": value.diastolic}

@@ -105,7 +105,7 @@ class Bedside:
 
     def send_from_phone(self, **measured):
         self.clock.shift(MINUTE)
-        return observations.record_from_device(self.patient, [{"taken_at": timezone.now(), **measured}])[0]
+        return observations.record(self.patient, None, Origin.DEVICE, **measured)
 
     def observe_all(self, **abnormal):
         return self.observe(**{**WELL, **abnormal})

@@ -2,12 +2,9 @@
 
 import pytest
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 
 from monitor.alerts import answers
-from monitor.vitals import observations
 from tests.monitor.alerts.bedside import WELL
-from tests.monitor.alerts.courses import MINUTE
 
 
 def counting(bedside, name):
@@ -98,16 +95,8 @@ def test_a_devices_value_alerts_and_says_whose_it_is_but_completes_no_low_total(
     assert bedside.alert.withdrawn
 
 
-def test_a_low_value_in_the_middle_of_a_batch_alerts_and_a_repeat_adds_nothing(bedside):
-    batch = [
-        {"taken_at": timezone.now() - n * 5 * MINUTE, "spo2": spo2} for n, spo2 in enumerate([97, 84, 97])
-    ]
-    stored = [len(observations.record_from_device(bedside.patient, batch)) for _ in range(2)]
-    assert (stored, bedside.alerts) == ([3, 0], [("news2", "open")])
-
-
 @pytest.mark.parametrize("values", [{"spo2": 101}, {"rr": 16}, {}])
-def test_a_batch_with_a_bad_entry_stores_nothing(bedside, values):
+def test_a_value_that_no_device_can_give_is_not_stored(bedside, values):
     with pytest.raises(ValidationError):
-        observations.record_from_device(bedside.patient, [{"spo2": 97}, values])
+        bedside.send_from_phone(**values)
     assert not bedside.patient.observations.exists()

@@ -76,7 +76,7 @@ def arrive(bedside, fact):
         session = bedside.upload(fact.course, time, **(FROM_A_DEVICE if fact.origin == Origin.DEVICE else {}))
         return lambda: bedside.withdraw(session)
     if fact.origin == Origin.DEVICE:
-        (entry,) = observations.record_from_device(bedside.patient, [{"taken_at": time, **fact.values}])
+        entry = observations.record(bedside.patient, None, Origin.DEVICE, taken_at=time, **fact.values)
     else:
         entry = observations.record(bedside.patient, bedside.nurse, fact.origin, taken_at=time, **fact.values)
     return lambda: bedside.strike(entry)

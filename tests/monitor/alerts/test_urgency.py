@@ -57,12 +57,17 @@ def test_withdrawing_the_upload_takes_its_pulse_back(bedside):
     assert bedside.alerts == [("news2", "resolved")]
 
 
-@pytest.mark.parametrize("rates", [[32], [31, 33, 32], [7, 6]])
+@pytest.mark.parametrize("rates", [[32, 32], [31, 33, 32], [7, 6]])
 def test_a_devices_own_rates_past_a_limit_urgently_ask_for_a_count(bedside, told, rates):
     bedside.report(rates)
     assert (bedside.status, bedside.alerts, told()) == ("Urgent", [("count_by_hand", "open")], ["raised"])
     bedside.observe(rr=16)
     assert bedside.alerts == [("count_by_hand", "resolved")]
+
+
+def test_one_such_rate_asks_for_a_count_without_urgency(bedside):
+    bedside.report([36])
+    assert (bedside.status, bedside.alerts) == ("Review", [("count_by_hand", "open")])
 
 
 def test_one_stray_rate_among_a_devices_many_does_not(bedside):

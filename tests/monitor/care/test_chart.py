@@ -6,6 +6,7 @@ from django.utils import timezone
 from monitor.dashboard.observation_chart import COLUMNS, chart
 from monitor.patients.models import Patient
 from monitor.vitals import observations
+from monitor.vitals.precedence import Origin
 from tests.monitor.alerts.bedside import WELL
 from tests.monitor.alerts.courses import MINUTE
 
@@ -45,8 +46,8 @@ def test_each_value_has_its_origin_and_what_outranks_it_is_shown(bedside, as_nur
 
 def test_a_devices_hour_is_one_column_with_its_extremes(bedside):
     start = timezone.now() - 60 * MINUTE
-    entries = [{"taken_at": start + n * MINUTE, "spo2": spo2} for n, spo2 in enumerate([97, 88, 95, 99])]
-    observations.record_from_device(bedside.patient, entries)
+    for n, spo2 in enumerate([97, 88, 95, 99]):
+        observations.record(bedside.patient, None, Origin.DEVICE, taken_at=start + n * MINUTE, spo2=spo2)
     (column,) = chart(bedside.patient, None).columns
     assert (marks(bedside.patient), column.least) == ({"88D": 3, "99D": 0}, 3)
 

@@ -109,10 +109,11 @@ def test_a_count_is_checked_against_the_stream(device, patient, nurse):
     assert (check.device, check.counted, round(check.measured)) == ("live_stream", 17, 16)
 
 
-def test_two_devices_give_each_minute_once(device, patient):
-    for each in (device, devices.add(patient, "Spare", None)[0]):
-        send(each, cut(wearer(4), NOW - 4 * MINUTE, 60))
-    assert patient.readings.count() == 4
+@pytest.mark.parametrize("rates", [(16, 30), (30, 16)])
+def test_of_two_bands_each_minute_counts_once_and_is_the_worse(device, patient, rates):
+    for each, rr in zip((device, devices.add(patient, "Spare", None)[0]), rates, strict=True):
+        send(each, cut(wearer(4, rr), NOW - 4 * MINUTE, 60))
+    assert [round(one.rr) for one in patient.readings.all()] == [30] * 4
 
 
 def test_a_minute_that_another_device_takes_over_names_its_session(device, patient):
