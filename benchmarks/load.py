@@ -26,8 +26,9 @@ import psutil
 import requests
 
 import rrcore
+from benchmarks.temporary_site import running_site
 from rrcore import simulate
-from tests.stack.servers import Postgres, Redis, wait_for
+from tests.stack.servers import wait_for
 from tests.stack.site import Site
 
 # The seconds that each poll took, or None where it failed.
@@ -163,18 +164,9 @@ def milliseconds(polls: Polls) -> tuple[float, float]:
     return cuts[9], cuts[18]
 
 
-def start_site(stack: ExitStack, folder: Path, options: argparse.Namespace) -> Site:
-    site = Site(
-        folder, BREATHBOARD_WEB_PROCESSES="", BREATHBOARD_WORKER_PROCESSES="", BREATHBOARD_LOG_LEVEL=""
-    )
-    if options.stack == "server":
-        postgres = stack.enter_context(Postgres.running())
-        site.env["DATABASE_URL"] = postgres.url(postgres.new_database())
-        site.env["REDIS_URL"] = stack.enter_context(Redis.running()).url()
-        for statement in ("ALTER SYSTEM SET fsync = on", "SELECT pg_reload_conf()"):
-            site.sql(statement)
+def start_site(stack: ExitStack, options: argparse.Namespace) -> Site:
+    site = stack.enter_context(running_site(options.stack))
     site.tokens = json.loads(site.shell(CAST.format(**vars(options))))
-    stack.callback(site.kill)
     site.start()
     wait_for(lambda: site.status("/readyz") == 200, "the worker")
     return site

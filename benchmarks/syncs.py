@@ -3,7 +3,7 @@
     python -m benchmarks.syncs [--stack embedded] [--days 30]
 
 Each phone has a pulse every 5 seconds, and an SpO2 and a rate every minute. Meanwhile other patients' phones
-report an SpO2 of 84%, and a nurse loads the board. It fails if a request does, or if a ratio is past its bound.
+report an SpO2 of 84%, and a nurse loads the board. It fails if a request does, or a ratio is too high.
 """
 
 import argparse
@@ -38,8 +38,8 @@ wards = [Ward.objects.create(name=name) for name in ("On the board", "Elsewhere"
 User.objects.create_user("nurse", password=PASSWORD, role="nurse").wards.add(wards[0])
 keys = {}
 for n in range(400):
-    admitted_at = timezone.now() - timedelta(days=7)
-    patient = Patient.objects.create(mrn=str(n), name=f"Patient {n}", ward=wards[n >= 24], admitted_at=admitted_at)
+    stay = {"ward": wards[n >= 24], "admitted_at": timezone.now() - timedelta(days=7)}
+    patient = Patient.objects.create(mrn=str(n), name=f"Patient {n}", **stay)
     keys[patient.pk] = devices.add(patient, "Phone", None)[1]
 call_command("worker", burst=True)
 print(json.dumps(keys))
@@ -150,7 +150,7 @@ def fairness(ward: Ward, days: float) -> bool:
         longest = max(probe[index] for probe in busy)
         ratios.append(during / before)
         print(
-            f"| {name} | {before * 1000:.0f} | {during * 1000:.0f} | {ratios[-1]:.2f} | {longest * 1000:.0f} |"
+            f"| {name} | {before * 1e3:.0f} | {during * 1e3:.0f} | {ratios[-1]:.2f} | {longest * 1e3:.0f} |"
         )
     print(f"\nThese are medians of {len(quiet)} and {len(busy)} tries, and the bound is {MOST_SLOWING}.")
     return max(ratios) <= MOST_SLOWING
@@ -161,7 +161,7 @@ def main() -> None:
     parser.add_argument("--stack", choices=["embedded", "server"], default="server")
     parser.add_argument("--days", type=float, default=30)
     options = parser.parse_args()
-    with running_site(options.stack, BREATHBOARD_LOG_LEVEL="warning", BREATHBOARD_WEB_PROCESSES="2") as site:
+    with running_site(options.stack) as site:
         ward = Ward(site)
         met = [answers(ward), fairness(ward, options.days)]
     sys.exit(not all(met))

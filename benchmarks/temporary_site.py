@@ -28,13 +28,16 @@ def temporary_site(**variables: str) -> Iterator[None]:
 
 
 @contextmanager
-def running_site(stack: str, **variables: str) -> Iterator[Site]:
-    """For the caller to fill and start. The stack "server" has PostgreSQL and Redis."""
+def running_site(stack: str) -> Iterator[Site]:
+    """With the default settings, for the caller to fill and start. "server" adds PostgreSQL and Redis."""
     with ExitStack() as cleanup:
-        site = Site(Path(cleanup.enter_context(tempfile.TemporaryDirectory())), **variables)
+        defaults = {f"BREATHBOARD_{name}": "" for name in ("WEB_PROCESSES", "WORKER_PROCESSES", "LOG_LEVEL")}
+        site = Site(Path(cleanup.enter_context(tempfile.TemporaryDirectory())), **defaults)
         if stack == "server":
             postgres = cleanup.enter_context(Postgres.running())
             site.env["DATABASE_URL"] = postgres.url(postgres.new_database())
             site.env["REDIS_URL"] = cleanup.enter_context(Redis.running()).url()
+            for statement in ("ALTER SYSTEM SET fsync = on", "SELECT pg_reload_conf()"):
+                site.sql(statement)
         cleanup.callback(site.kill)
         yield site
