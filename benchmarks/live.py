@@ -13,7 +13,6 @@ import json
 import math
 import os
 import sys
-import tempfile
 import threading
 import time
 from contextlib import ExitStack
@@ -201,8 +200,7 @@ def main() -> None:
     )
     options = parser.parse_args(namespace=argparse.Namespace(load=os.getloadavg()[0]))
     with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        met = measure(start_site(stack, folder, options), options)
+        met = measure(start_site(stack, options), options)
     sys.exit(0 if met else "The site lost work, or was too slow.")
 
 

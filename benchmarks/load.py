@@ -228,7 +228,7 @@ def main() -> None:
     options = parser.parse_args()
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        met = measure(start_site(stack, folder, options), folder, options)
+        met = measure(start_site(stack, options), folder, options)
     sys.exit(0 if met else "The site lost work, or was too slow.")
 
 

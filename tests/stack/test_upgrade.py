@@ -22,6 +22,7 @@ with time_machine.travel(version_2.NOW, tick=False):
     found |= {"reviewed": alerts(), "messages": Delivery.objects.count(), "level": Review.objects.get().level}
     found["stays"] = list(Stay.objects.values_list("ward__name", "since__day", "until__day"))
     found["kept"] = [Channel.objects.get().target, Review.objects.get().status.limits.rr_low]
+    found["merged"] = list(Reading.objects.filter(source="spot").values_list("rr", "session__status"))
 print(json.dumps(found))
 """
 
@@ -40,4 +41,5 @@ def test_alerts_keep_their_ids_states_notes_and_words_and_nobody_is_told_again(e
     ]
     assert found["migrated"] == found["reviewed"] == stored
     assert (found["messages"], found["level"], found["kept"]) == (0, 0, ["desk@example.org", 7])
+    assert found["merged"] == [[14.5, "done"]]
     assert found["stays"] == [["Alder", 18, 20], ["Birch", 20, 23], ["Alder", 8, None]]

@@ -60,6 +60,8 @@ def install(api: NinjaAPI) -> None:
 def _refusal(status: int, detail: str, headers: dict[str, str] | None = None) -> JsonResponse:
     if status == 401:
         headers = {"WWW-Authenticate": "Bearer"}
+    elif status == 429:
+        headers = headers or {"Retry-After": "60"}
     return JsonResponse({"detail": detail}, status=status, headers=headers)
 
 
