@@ -14,7 +14,7 @@ class Export(models.Model):
     patient = models.OneToOneField("patients.Patient", models.CASCADE, related_name="+")
     key = models.CharField(max_length=32, default=random_key)
     asked_at = models.DateTimeField(default=timezone.now)
-    # How many uploads had been withdrawn and entries struck out by then. One more, and it is out of date.
+    # How many things had been withdrawn or struck out by then. One more, and it is out of date.
     corrections = models.PositiveIntegerField()
 
     # The ids of the uploads that it is to hold, and how many of them it does.

@@ -28,6 +28,8 @@ patient.csv       Your record.
 readings.csv      One row for each minute read from your watch, and for each rate that a device gave.
                   rr is breaths per minute. Only rows with trusted = True are reliable enough to use.
 observations.csv  What nurses (origin = hand), you or a device measured. A row with struck_at was a mistake.
+                  lasted_s is for how many seconds a device's dip or spike lasted.
+workouts.csv      When your phone said that you were exercising.
 check-ins.csv     Your answers at each check-in; check-in-times.csv has when they are due.
 notes.csv         What nurses wrote, and their calls to you.
 alerts.csv        Alerts raised for you; alert-events.csv has what was done about each.
@@ -89,6 +91,7 @@ def _tables(patient: Patient) -> dict[str, Table]:
         ),
         "readings": readings_table(patient),
         "observations": _observations(patient),
+        "workouts": _table(patient.workouts.order_by("start"), "start end device_id"),
         "check-ins": _table(
             patient.check_ins.order_by("time"),
             "time feeling breathless chest_pain confusion observation__taken_at struck_at struck_reason",
@@ -115,9 +118,8 @@ def _tables(patient: Patient) -> dict[str, Table]:
 
 
 def _observations(patient: Patient) -> Table:
-    fields = (
-        f"taken_at {' '.join(MEASUREMENTS)} spo2_scale struck_at struck_reason origin diastolic_bp".split()
-    )
+    details = "spo2_scale struck_at struck_reason origin diastolic_bp device_id lasted_s"
+    fields = ["taken_at", *MEASUREMENTS, *details.split()]
     rows = patient.observations.order_by("taken_at").values(*fields).iterator()
     return Table(
         fields,

@@ -99,4 +99,5 @@ def _discard(export: Export) -> None:
 def _corrections(patient: Patient) -> int:
     entries = (patient.observations, patient.check_ins, patient.notes)
     struck = sum(rows.filter(struck_at__isnull=False).count() for rows in entries)
-    return struck + patient.sessions.filter(withdrawn_at__isnull=False).count()
+    uploads = patient.sessions.filter(withdrawn_at__isnull=False).count()
+    return struck + uploads + patient.devices.filter(withdrawn_from__isnull=False).count()

@@ -4,6 +4,7 @@ import io
 import pytest
 from django.core.files.base import ContentFile
 
+from monitor.live import devices
 from monitor.patients.models import AuditEvent
 from monitor.uploads import storage
 from tests.monitor.dashboard.exported import exported
@@ -45,6 +46,13 @@ def test_the_zip_holds_the_patients_tables_and_files_and_nobody_elses(
     assert [row["rr"] for row in rows(bundle.read("readings.csv"))] == ["16.0"]
     assert [row["spo2"] for row in rows(bundle.read("observations.csv"))] == ["97"]
     assert [row["name"] for row in rows(bundle.read("patient.csv"))] == ["Ada Example"]
+
+
+def test_a_phones_value_names_its_device_and_how_long_it_lasted(download, patient, nurse):
+    phone, _ = devices.add(patient, "Phone", nurse)
+    patient.observations.create(taken_at=NOW, origin="device", spo2=78, device=phone, lasted_s=40)
+    (row,) = rows(download().read("observations.csv"))
+    assert (row["spo2"], row["device_id"], row["lasted_s"]) == ("78", str(phone.pk), "40")
 
 
 def test_a_lost_file_is_reported_and_the_rest_arrives(download, patient):

@@ -18,6 +18,8 @@ from django.urls import reverse
 from monitor.care import notes
 from monitor.dashboard.export import contents, copies, making, zip_parts
 from monitor.dashboard.models import Export
+from monitor.live import devices
+from monitor.live import withdrawal as device_withdrawal
 from monitor.operations.backup import archive
 from monitor.uploads import export_files, receiving, retention, storage, withdrawal
 from monitor.work import heartbeat, queue, runner
@@ -160,6 +162,14 @@ def test_a_struck_out_entry_ends_a_ready_copy(get, client, patient, nurse):
     notes.strike(note, nurse, "Wrong patient")
     assert get("export_zip", patient.pk).status_code == 302
     assert b"Wrong patient" in exported(client, patient).read("notes.csv")
+
+
+def test_withdrawing_a_phone_ends_a_ready_copy_of_its_workouts(get, client, patient, nurse):
+    phone, _ = devices.add(patient, "Phone", nurse)
+    patient.workouts.create(device=phone, start=NOW - MINUTE, end=NOW)
+    assert b"2025-06-10T11:59:00+00:00" in exported(client, patient).read("workouts.csv")
+    device_withdrawal.withdraw(phone, NOW - 60 * MINUTE, nurse)
+    assert exported(client, patient).read("workouts.csv").split() == [b"start,end,device_id"]
 
 
 def test_a_withdrawal_meanwhile_begins_it_again(ask, client, patient, nurse, uploads):
