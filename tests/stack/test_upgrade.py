@@ -19,9 +19,10 @@ with time_machine.travel(version_2.NOW, tick=False):
     call_command("migrate", verbosity=0)
     found = {"migrated": alerts()}
     call_command("worker", "--burst")
-    found |= {"reviewed": alerts(), "messages": Delivery.objects.count(), "level": Review.objects.get().level}
-    found["stays"] = list(Stay.objects.values_list("ward__name", "since__day", "until__day"))
-    found["kept"] = [Channel.objects.get().target, Review.objects.get().status.limits.rr_low]
+    review = Review.objects.get(patient__mrn="1")
+    found |= {"reviewed": alerts(), "messages": Delivery.objects.count(), "level": review.level}
+    found["stays"] = list(Stay.objects.filter(patient__mrn="1").values_list("ward__name", "since__day", "until__day"))
+    found["kept"] = [Channel.objects.get().target, review.status.limits.rr_low]
     found["merged"] = list(Reading.objects.filter(source="spot").values_list("rr", "session__status"))
 print(json.dumps(found))
 """

@@ -74,12 +74,18 @@ def fill():
         patient.readings.create(session=session, time=start + minute * MINUTE, rr=28, confidence=0.9)
     patient.observations.create(taken_at=NOW - 2 * HOUR, spo2=70)
     patient.check_ins.create(time=start, feeling="same", chest_pain=True)
-    # A worker was stopped as it was about to merge a device's rates from before the stay.
-    unmerged = patient.sessions.create(status="processing", started_at=NOW - 40 * DAY)
+    # A worker was stopped as it was about to merge another patient's rates.
+    other = model("patients.Patient").objects.create(mrn="2", name="Bob")
+    unmerged = other.sessions.create(status="processing", started_at=NOW - 40 * DAY)
     span = {"recording_start": unmerged.started_at, "since": unmerged.started_at, "until": NOW - 39 * DAY}
-    unmerged.chunks.create(**span, method="device", rows=[["spot", 0, 0, 14.5]])
-    unmerged.jobs.create(patient=patient, kind="read", turn=NOW, state="done")
-    unmerged.jobs.create(patient=patient, kind="finish", turn=NOW, state="running", held_until=NOW + MINUTE)
+    model("uploads.Chunk").objects.create(
+        session_id=unmerged.pk, **span, method="device", rows=[["spot", 0, 0, 14.5]]
+    )
+    for kind, state in (("read", "done"), ("finish", "running")):
+        owners = {"session_id": unmerged.pk, "patient_id": other.pk}
+        model("uploads.Job").objects.create(
+            **owners, kind=kind, state=state, turn=NOW, held_until=NOW + MINUTE
+        )
     tomorrow = awaited + DAY
     model("care.Schedule").objects.create(
         patient=patient, times=["09:00"], due_at=tomorrow, missed_at=tomorrow + HOUR

@@ -16,7 +16,7 @@ from monitor.alerts.rules.scores import ONE_READING, Concern, concern_of
 from monitor.uploads.results import pulse_band
 from monitor.vitals.assessment import RECENT, Assessment
 from monitor.vitals.latest import Entry
-from monitor.vitals.precedence import Value
+from monitor.vitals.precedence import Value, minute_of
 from monitor.vitals.signs import SIGNS
 from monitor.vitals.window import Minute
 from rrcore import news2
@@ -96,7 +96,7 @@ class Signs:
             lasted = concern.seen_at - resolution.seen.breached_at
             if is_entered or lasted >= limits.persistence_minutes * MINUTE:
                 ended, self.episode = [self.describe(self.episode, limits, Outcome.LAPSED)], None
-        self.episode = self.episode or Episode(concern.seen_at, concern.seen_at)
+        self.episode = self.episode or Episode(_start_of(concern, assessment), concern.seen_at)
         _extend(self.episode, concern, assessment, limits)
         self.episode.worse_entry = max(self.episode.worse_entry, worse_entry)
         if self.episode.resolution:
@@ -134,6 +134,12 @@ class Signs:
             worse_entry=episode.worse_entry,
             reasons=tuple(Reason(f"{one.label} was {one.attributed}", one.weight) for one in episode.values),
         )
+
+
+def _start_of(concern: Concern, assessment: Assessment) -> datetime:
+    """A second entry in the same minute must not move it, or the episode would lose its alert."""
+    times = (value.time for part in assessment.parts for value in part.current if value.entered)
+    return min([concern.seen_at, *(time for time in times if minute_of(time) == minute_of(concern.seen_at))])
 
 
 def _wrong(concern: Concern) -> list[Value]:

@@ -2,9 +2,12 @@
 
 import pytest
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 
 from monitor.alerts import answers
-from tests.monitor.alerts.bedside import WELL
+from monitor.vitals import observations
+from monitor.vitals.precedence import Origin
+from tests.monitor.alerts.bedside import MINUTE, WELL
 
 
 def counting(bedside, name):
@@ -100,3 +103,12 @@ def test_a_value_that_no_device_can_give_is_not_stored(bedside, values):
     with pytest.raises(ValidationError):
         bedside.send_from_phone(**values)
     assert not bedside.patient.observations.exists()
+
+
+@pytest.mark.parametrize("origin", [Origin.HAND, Origin.DEVICE])
+@pytest.mark.parametrize("second", [{"spo2": 80}, {"systolic_bp": 75}])
+def test_a_second_entry_in_the_same_minute_goes_on_with_the_alert(bedside, origin, second):
+    start = timezone.now().replace(second=0, microsecond=0) - MINUTE
+    for seconds, values in ((10, {"spo2": 84}), (40, second)):
+        observations.record(bedside.patient, None, origin, taken_at=start.replace(second=seconds), **values)
+    assert bedside.alerts == [("news2", "open")]
