@@ -15,6 +15,7 @@ from monitor.work import runner
 from rrcore import simulate
 from tests.browser.bluetooth import Bluetooth
 from tests.browser.checks import PATIENCE_MS, PHONE, assert_accessible, assert_fits_phone
+from tests.monitor.accounts.steps import PASSWORD
 from tests.monitor.conftest import nurse, other_patient, other_ward, patient, ward
 from tests.polar_band import DATA, PPG, Band, rates_as_a_file, real_wrist
 
@@ -137,6 +138,7 @@ def test_a_real_recording_gives_its_rates_through_drops_silence_and_lost_wifi(be
     assert sum(command.startswith(bytes([2, PPG])) for command in bed.band.commands) == 3
 
     bed.wear(66)
+    expect(page.get_by_text("This page cannot warn you now")).to_be_visible()
     page.context.set_offline(True)
     bed.wear(120)
     bed.says("cannot see your readings")
@@ -237,13 +239,23 @@ def test_a_night_with_a_full_phone_a_battery_saver_and_a_forgotten_band(bedside,
     problems.clear()
 
 
-def test_it_warns_while_signed_in_and_then_says_that_it_cannot(
+def test_it_warns_at_dawn_while_signed_in_and_then_says_that_it_cannot(
     bedside, ward, patient, other_patient, client, problems
 ):
     ward.emergency_phone = "999"
     ward.save()
     bed = bedside(Band(simulate.wrist(16, 1)))
     page = bed.page
+    patient.user.set_password(PASSWORD)
+    patient.user.save()
+    bed.tap("Sign in again")
+    page.fill("[name=login]", patient.user.username)
+    page.fill("[name=password]", PASSWORD)
+    page.get_by_label("keep me signed in").check()
+    with page.expect_response("**/advice/"):
+        page.get_by_role("button", name="Sign in", exact=True).click()
+    expect(page.get_by_role("button", name="Sign in again")).to_have_count(0)
+    bed.clock.shift(timedelta(hours=13))
     check_ins.record(patient, patient.user, chest_pain=True)
     bed.asks_for_advice()
     expect(page.get_by_role("heading", name="Ring 999 now")).to_be_visible()

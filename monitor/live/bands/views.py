@@ -5,6 +5,7 @@ from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_http_methods
 
+from monitor.accounts import staying
 from monitor.live import devices
 from monitor.live.errors import Refused
 from monitor.patients import audit
@@ -24,4 +25,5 @@ def connect(request: SignedInRequest, pk: int) -> HttpResponse:
         except Refused as refusal:
             return JsonResponse({"detail": str(refusal)}, status=refusal.http_status)
     audit.record_view(request, "opened the Connect page", patient)
-    return render(request, "live/connect.html", {"patient": patient})
+    could_stay = staying.may_stay(request.user) and not staying.was_chosen(request)
+    return render(request, "live/connect.html", {"patient": patient, "could_stay": could_stay})
