@@ -19,23 +19,15 @@ from rrcore import methods
 
 logger = logging.getLogger(__name__)
 
-# What has arrived is queued before the reviews, or they would take it for missing.
-TIMERS = (
-    runner.sweep,
-    streams.queue_due,
-    reviews.queue_due,
-    queue_reminders,
-    dispatch.hand_out,
-    exports.discard_spent,
-    clear_scratch,
-)
+CHORES = (runner.sweep, streams.queue_due, exports.discard_spent, queue_reminders, clear_scratch)
 
 
 @shared_task
 def tick() -> None:
     # First, because the rules must know of an outage that has just ended.
     heartbeat.touch()
-    for timer in TIMERS:
+    # What has arrived is queued before the reviews, or they would take it for missing.
+    for timer in (*CHORES, reviews.queue_due, dispatch.hand_out):
         try:
             timer()
         except Exception:

@@ -16,7 +16,8 @@ SECOND = timedelta(seconds=1)
 
 def new(device: Device, sent: list[Value]) -> list[Chunk]:
     """The chunks of the hours that gain anything, unsaved. Of two rates at one time, the worse is kept."""
-    if not (sent := _not_withdrawn(device, sent)):
+    sent = _not_withdrawn(device, sent) if sent else []
+    if not sent:
         return []
     hours = {
         datetime.fromtimestamp(hour * 3600, UTC): list(rates)
@@ -53,9 +54,9 @@ def save(device: Device, chunks: list[Chunk]) -> list[datetime]:
 def _not_withdrawn(device: Device, sent: list[Value]) -> list[Value]:
     """Rates that a device once sent as a file do not come back after a nurse has withdrawn that."""
     withdrawn = device.patient.sessions.uploads().filter(
-        method=DEVICE_METHOD, uploaded_by=None, withdrawn_at__isnull=False, started_at__isnull=False
+        method=DEVICE_METHOD, uploaded_by=None, withdrawn_at__isnull=False
     )
-    spans = list(withdrawn.values_list("started_at", "ended_at")) if sent else []
+    spans = [(one.started_at, one.ended_at) for one in withdrawn if one.started_at and one.ended_at]
     return [rate for rate in sent if not any(since <= rate.time <= until for since, until in spans)]
 
 

@@ -39,7 +39,7 @@ def run(job: Job) -> None:
     if parts:
         _store(job, sync, parts[0])
     is_last = len(parts) < 2
-    if sync.news_since and (is_last or timezone.now() - sync.news_until <= REVIEWED_AT_ONCE):
+    if sync.news_until and (is_last or timezone.now() - sync.news_until <= REVIEWED_AT_ONCE):
         audit.record(None, "recorded a device’s values", sync.device.patient, str(sync.device))
         facts_changed.send(Sync, patient_id=job.patient_id, since=sync.news_since)
         sync.news_since = sync.news_until = None

@@ -178,8 +178,7 @@ def test_a_worker_that_dies_while_sending_leaves_the_notification_due(hook, aler
 
 
 def test_the_ticks_escalate_and_hand_out_what_is_due(hook, alert, clock, monkeypatch):
-    timers = [dispatch.drain if timer is dispatch.hand_out else timer for timer in tasks.TIMERS]
-    monkeypatch.setattr(tasks, "TIMERS", timers)
+    monkeypatch.setattr(dispatch, "hand_out", dispatch.drain)
     clock.shift(15 * MINUTE)
     tasks.tick()
     runner.drain()
