@@ -21,7 +21,7 @@ with time_machine.travel(version_2.NOW, tick=False):
     call_command("worker", "--burst")
     review = Review.objects.get(patient__mrn="1")
     found |= {"reviewed": alerts(), "messages": Delivery.objects.count(), "level": review.level}
-    found["stays"] = list(Stay.objects.filter(patient__mrn="1").values_list("ward__name", "since__day", "until__day"))
+    found["stays"] = list(review.patient.stays.values_list("ward__name", "since__day", "until__day"))
     found["kept"] = [Channel.objects.get().target, review.status.limits.rr_low]
     found["merged"] = list(Reading.objects.filter(source="spot").values_list("rr", "session__status"))
 print(json.dumps(found))
