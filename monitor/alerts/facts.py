@@ -19,6 +19,7 @@ from monitor.alerts.rules.facts import (
     Upload,
 )
 from monitor.live import status as streams
+from monitor.live.models import Device
 from monitor.patients.models import Patient
 from monitor.uploads.models import WatchSession
 from monitor.uploads.sampling_check import Verdict
@@ -26,6 +27,7 @@ from monitor.vitals import loading, signs
 from monitor.vitals.baseline import History
 from monitor.vitals.nights import nights_of
 from monitor.vitals.precedence import minute_of
+from monitor.vitals.summaries import hour_of
 from monitor.work.models import Heartbeat
 
 BEFORE_ADMISSION = timedelta(days=7)
@@ -52,14 +54,15 @@ def measured_facts(patient: Patient, since: datetime, now: datetime) -> Facts:
 
 
 def facts_of(patient: Patient, since: datetime, now: datetime) -> Facts:
-    stream, awaited = _stream(patient, now), _awaited(patient, now)
+    devices = [device for device in patient.devices.all() if device.sampled_until]
+    stream, awaited = _stream(devices, patient, now), _awaited(patient, now)
     is_missing = (stream and now - stream.signal_at > streams.LIVE_FOR) or (awaited and awaited.times[1:])
     return replace(
         measured_facts(patient, since, now),
         complaints=_complaints(patient, since),
         doubts=_doubts(patient),
         nights=nights_of(patient, now),
-        uploads=_uploads(patient),
+        uploads=_uploads(patient, devices),
         stream=stream,
         awaited=awaited,
         outage=_last_outage() if is_missing else None,
@@ -100,20 +103,20 @@ def _doubts(patient: Patient) -> list[Doubt]:
     ]
 
 
-def _uploads(patient: Patient) -> list[Upload]:
-    in_doubt = Q(has_twin=True) | Q(sampling_check__verdict=Verdict.DIFFERS.value)
-    uploads = WatchSession.objects.filter(
-        ~Q(status=WatchSession.Status.DONE) | in_doubt,
-        patient=patient.pk,
-        stream_hour=None,
-        withdrawn_at=None,
-    )
+def _uploads(patient: Patient, devices: list[Device]) -> list[Upload]:
+    in_doubt = Q(patient=patient.pk, sampling_check__verdict=Verdict.DIFFERS.value)
+    unsettled = ~Q(status=WatchSession.Status.DONE) | Q(has_twin=True) | in_doubt
+    wanted = unsettled & Q(patient=patient.pk, stream_hour=None)
+    for device in devices:
+        if device.read_until and not device.revoked_at:
+            last_hour = hour_of(device.read_until - timedelta.resolution)
+            wanted |= in_doubt & Q(stream_hour=last_hour, options__device=device.pk)
+    uploads = WatchSession.objects.filter(wanted, withdrawn_at=None)
     return list(map(Upload._make, uploads.order_by("pk").values_list(*Upload._fields)))
 
 
-def _stream(patient: Patient, now: datetime) -> Stream | None:
+def _stream(devices: list[Device], patient: Patient, now: datetime) -> Stream | None:
     """A device that the patient removed is a signal lost, until another has sent one."""
-    devices = [device for device in patient.devices.all() if device.sampled_until]
     last = max(devices, key=streams.signal_at, default=None)
     if last and last.revoked_at and last.revoked_by_patient and last.revoked_at >= patient.admitted_at:
         return Stream(streams.signal_at(last), last.break_until, False, last.battery, removed_by_patient=True)

@@ -59,8 +59,9 @@ class WatchSession(models.Model):
     method_version = models.CharField(max_length=40, blank=True)
     # The fields of outcome.Tally.
     tally = models.JSONField(default=dict)
-    # Empty unless the signal rests on a sampling rate that somebody gave. See sampling_check.py.
+    # Empty unless the sampling rate was given by somebody, or called into doubt. See sampling_check.py.
     sampling_check = models.JSONField(default=dict)
+    rate_confirmed_at = models.DateTimeField(null=True)
 
     # The span in which the patient's readings have yet to follow this upload's published chunks.
     unmerged_since = models.DateTimeField(null=True)
@@ -106,6 +107,11 @@ class WatchSession(models.Model):
     @file_name.setter
     def file_name(self, name: str) -> None:
         self.sealed_name = cipher(_FILE_NAMES).encrypt(name.encode()).decode()
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether its pulse does not fit the patient's, so that its sampling rate may be wrong."""
+        return self.status == self.Status.DONE and self.sampling_check.get("verdict") == "differs"
 
     @property
     def in_progress(self) -> bool:
@@ -158,6 +164,8 @@ class Reading(models.Model):
     low = models.FloatField(null=True)
     high = models.FloatField(null=True)
     confidence = models.FloatField(null=True)
+    # What the method gave, while a doubt about the sampling rate takes it away.
+    withheld_confidence = models.FloatField(null=True)
     agreement = models.FloatField(null=True)
     csr = models.FloatField(null=True)
     pulse = models.FloatField(null=True)

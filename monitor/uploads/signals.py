@@ -10,6 +10,3 @@ receiver may work under the patient's lock. `at_once` and `is_new` are optional,
 
 upload_settled = Signal()
 """All of a `session`'s readings are in the record or, if it was withdrawn, out of it. It too can repeat."""
-
-pulse_wanted = Signal()
-"""Asks receivers to add to `found` each `sampling_check.Pulse` that a person took of `patient` in `span`."""

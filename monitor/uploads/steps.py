@@ -2,9 +2,7 @@
 
 from dataclasses import asdict
 from datetime import datetime, timedelta
-from typing import Any
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from monitor.uploads import jobs, merging, outcome, recordings, results, sampling_check, storage
@@ -163,7 +161,7 @@ def _fill(chunk: Chunk, piece: chunks.Chunk, method: str) -> None:
 
 def _describe(session: WatchSession, recording: Recording, start: datetime) -> None:
     session.format, session.notes = recording.format, list(recording.notes)
-    session.sampling_check = sampling_check.pending(recording, session)
+    sampling_check.note_given_rate(session, recording)
     session.started_at, session.ended_at = start, start + timedelta(seconds=recording.duration_s)
 
 
@@ -186,7 +184,6 @@ def _publish(job: Job, session: WatchSession) -> WatchSession:
     """Does nothing if an earlier slice or attempt got this far."""
     new_chunks = session.chunks.filter(published=False).order_by("pk")
     made_by = new_chunks.values_list("method", "method_version").last()
-    checked = _check_sampling(job, session, new_chunks) if made_by and session.sampling_check else None
     tally = outcome.tally(row for chunk in new_chunks.iterator(50) for row in results.rows_of(chunk))
     with jobs.holding(job) as session:
         if session.withdrawn_at:
@@ -194,23 +191,11 @@ def _publish(job: Job, session: WatchSession) -> WatchSession:
         elif made_by:
             session.tally = asdict(tally) | {"repeated": session.tally.get("repeated", tally.repeated)}
             session.method, session.method_version = made_by
-            if checked:
-                sampling_check.settle(session, checked)
         else:
             return session
         merging.publish(session)
         session.save()
     return session
-
-
-def _check_sampling(job: Job, session: WatchSession, new_chunks: QuerySet[Chunk]) -> dict[str, Any]:
-    """Before any of the readings can be seen."""
-    checked = sampling_check.check(session, new_chunks.iterator(50))
-    if checked["verdict"] == sampling_check.Verdict.DIFFERS:
-        for chunk in new_chunks.all():
-            with jobs.holding(job):
-                new_chunks.filter(pk=chunk.pk).update(rows=sampling_check.doubted(chunk, checked))
-    return checked
 
 
 def _announce(session: WatchSession) -> bool:

@@ -5,8 +5,8 @@ class VitalsConfig(AppConfig):
     name = "monitor.vitals"
 
     def ready(self) -> None:
-        from monitor.uploads.signals import pulse_wanted, readings_changed
-        from monitor.vitals.receivers import follow_readings, pulses_taken
+        from monitor.uploads.signals import readings_changed, upload_settled
+        from monitor.vitals.receivers import follow_readings, follow_upload
 
         readings_changed.connect(follow_readings)
-        pulse_wanted.connect(pulses_taken)
+        upload_settled.connect(follow_upload)

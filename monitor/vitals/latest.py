@@ -5,8 +5,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from monitor.uploads.results import pulse_band
-from monitor.uploads.sampling_check import SAME_HOUR, Pulse, Verdict, fits
-from monitor.vitals.models import SHORTEST_DIP_S, UNRECORDABLE, CountCheck
+from monitor.uploads.sampling_check import Verdict
+from monitor.vitals.models import SHORTEST_DIP_S, CountCheck
 from monitor.vitals.precedence import Origin, Value, minute_of
 from monitor.vitals.signs import FIELDS, SIGNS, steps_worse
 from monitor.vitals.window import CONTEXT_MINUTES, WINDOW, WINDOW_MINUTES, Minute, Window
@@ -17,6 +17,7 @@ DISPUTED = "A count disagreed with it"
 UNKNOWN_ACCURACY = "A device’s own rate, of unknown accuracy"
 UNCHECKED = "A device’s own value, of unknown accuracy"
 GIVEN_RATE = "Rests on a sampling rate that no pulse by hand confirms"
+MISFIT = "The watch’s pulse does not fit the known one"
 THIN = "Few trusted minutes bear it out"
 OVERTAKEN = "Overtaken by newer, doubtful minutes"
 PAUSING = "Breathing seemed to pause in other minutes"
@@ -102,14 +103,12 @@ class Latest:
     def values(self) -> tuple[dict[str, list[Value]], Window]:
         """For each sign, the latest from each origin. Also the minutes behind the watch's rate."""
         values = {name: list(entered) for name, entered in self.entered.items()}
-        pulses = (value for value in values["pulse"] if value.value != UNRECORDABLE)
-        pulse_taken = max(pulses, key=lambda value: (value.time, value.value), default=None)
         windows = [
             Window(Origin.WATCH, _last_ten_minutes(self.trusted), self.context),
             Window(Origin.DEVICE, _last_ten_minutes(self.device_rates)),
         ]
         for number, window in enumerate(windows):
-            caveat = "" if _has_true_clock(window, pulse_taken) else GIVEN_RATE
+            caveat = _clock_caveat(window)
             caveat = DISPUTED if window.origin in self.disputes else caveat
             if pulse := window.pulse(caveat):
                 values["pulse"].append(pulse)
@@ -150,10 +149,8 @@ def _qualified(rate: Value, window: Window) -> Value:
     return rate._replace(caveat=rate.caveat or caveat, exerting=exerting)
 
 
-def _has_true_clock(window: Window, pulse_taken: Value | None) -> bool:
-    """Whether the file gave its sampling rate, or a pulse bears it out. One taken that hour decides."""
-    if not window.given_fs:
-        return True
-    if pulse_taken and (pulse := window.value("pulse")) and abs(pulse.time - pulse_taken.time) <= SAME_HOUR:
-        return fits(Pulse(pulse.time, pulse.value), Pulse(pulse_taken.time, pulse_taken.value))
-    return window.rows[0].sampling_check["verdict"] == Verdict.FITS
+def _clock_caveat(window: Window) -> str:
+    verdict = window.rows[0].sampling_check.get("verdict") if window.rows else None
+    if verdict == Verdict.DIFFERS:
+        return MISFIT
+    return GIVEN_RATE if verdict == Verdict.UNCHECKED else ""

@@ -11,7 +11,7 @@ from monitor.patients import audit
 from monitor.patients.locks import locked
 from monitor.patients.models import Patient, User
 from monitor.patients.signals import facts_changed
-from monitor.vitals import charting
+from monitor.vitals import charting, pulse_checks
 from monitor.vitals.models import DEVICE_MEASUREMENTS, MEASUREMENTS, Observation
 from monitor.vitals.precedence import Origin
 from rrcore import news2
@@ -73,5 +73,6 @@ def strike(observation: Observation, user: User | None, reason: str) -> bool:
 
 def _follow_up(patient: Patient, since: datetime, until: datetime) -> None:
     """In the entry's own transaction, so that it alerts even with every worker down."""
+    since, until = pulse_checks.recheck(patient, since, until, is_entry=True)
     charting.rechart(patient, since, until)
     facts_changed.send(Observation, patient_id=patient.pk, since=since)

@@ -25,9 +25,8 @@ CHANGE_MINUTES = 2
 FULL_SUPPORT = 0.6
 # A trusted rate cannot reassure once three of the last five minutes that say anything are far worse.
 OVERTAKING_MINUTES, TELLING_MINUTES = 3, 5
-# Where the breathing was doubtful, it takes this many minutes to give a pulse, and these give none.
+# Where the breathing was doubtful, it takes this many minutes to give a pulse.
 FEWEST_PULSES = 3
-_NO_PULSE = (Reason.MOTION, sampling_check.REASON)
 
 
 class Minute(NamedTuple):
@@ -56,6 +55,12 @@ class Minute(NamedTuple):
     @property
     def trusted(self) -> bool:
         return self.rr is not None and (self.confidence or 0) >= TRUSTED
+
+    @property
+    def gives_pulse(self) -> bool:
+        """Not in motion, nor on a sampling rate that somebody gave and that is in doubt."""
+        is_guessed = self.reason == sampling_check.REASON and "fs" in self.sampling_check
+        return bool(self.pulse) and self.reason != Reason.MOTION and not is_guessed
 
 
 class Window(NamedTuple):
@@ -95,7 +100,7 @@ class Window(NamedTuple):
     def pulse(self, caveat: str) -> Value | None:
         """A racing pulse is no less clear where the breathing was not. Such minutes only raise a concern."""
         held = self.value("pulse", caveat)
-        rows = [row for row in self.context if row.pulse and row.reason not in _NO_PULSE]
+        rows = [row for row in self.context if row.gives_pulse]
         rows = [row for row in rows if rows[0].time - row.time < WINDOW]
         if len(rows) < FEWEST_PULSES or not (every := self._replace(rows=rows).value("pulse", caveat)):
             return held

@@ -100,5 +100,5 @@ CLOSING_NOTES = {
     "stale": "The data is no longer stale.",
     "signal": "The signal is back, or is not expected now.",
     "owner": "The recording is no longer on two records.",
-    "clock": "The upload was corrected or withdrawn.",
+    "clock": "The sampling rate is no longer in doubt, or the recording no longer counts.",
 }

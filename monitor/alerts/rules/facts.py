@@ -82,7 +82,7 @@ class Resolution(NamedTuple):
 
 
 class Upload(NamedTuple):
-    """One that is being read, could not be read, or is in doubt."""
+    """One that is being read, could not be read, or is in doubt. A stream in doubt gives its last hour."""
 
     id: int
     created_at: datetime
@@ -92,6 +92,7 @@ class Upload(NamedTuple):
     question: dict[str, Any]
     sampling_check: dict[str, Any]
     has_twin: bool
+    options: dict[str, Any]
 
 
 class Stream(NamedTuple):

@@ -14,7 +14,7 @@ from monitor.alerts.rules.scores import ONE_READING
 from monitor.alerts.rules.status import Level, Ring, Status
 from monitor.vitals import exertion
 from monitor.vitals.assessment import RECENT, Assessment
-from monitor.vitals.latest import DISPUTED, PAUSING, THIN, Comparison
+from monitor.vitals.latest import DISPUTED, MISFIT, PAUSING, THIN, Comparison
 from monitor.vitals.precedence import Origin, Value, minute_of
 from monitor.vitals.signs import steps_worse
 from rrcore import news2
@@ -207,6 +207,9 @@ def _remarks(status: Status, judged: Judgement, is_not_for_long: bool) -> Iterat
     for doubt, words in open_doubts(facts, assessment).items():
         if not judged.clock.is_older(doubt.time, RECENT):
             yield Level.UNCONFIRMED, words
+    misfits = (one for one in judged.findings if one.kind == Kind.SAMPLING_RATE)
+    if rate.caveat != MISFIT and any(not judged.clock.is_older(one.last_seen, RECENT) for one in misfits):
+        yield Level.UNCONFIRMED, MISFIT
     uploads = [one for one in facts.uploads if not judged.clock.is_older(one.created_at, PROBLEM_STANDS)]
     if any(upload.question for upload in uploads):
         yield Level.REVIEW, "An upload waits for an answer"

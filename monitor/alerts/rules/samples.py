@@ -8,6 +8,7 @@ from typing import NamedTuple
 from monitor.alerts.rules.catalogue import Severity
 from monitor.alerts.rules.findings import Source
 from monitor.alerts.rules.limits import HIGH_MARGIN, LOW_MARGIN, Limits
+from monitor.uploads.sampling_check import is_in_doubt
 from monitor.vitals.exertion import WORKOUT
 from monitor.vitals.precedence import Origin, Value
 from monitor.vitals.window import Minute
@@ -66,7 +67,8 @@ def from_minute(
         rr, low, high, confidence = at(quantiles, 0.5), at(quantiles, 0.1), at(quantiles, 0.9), 0
     if rr is None or minute.reason == WORKOUT:
         return None
-    trust = (confidence or 0) >= limits.min_confidence, origin not in disputed
+    reassures = origin not in disputed and not is_in_doubt(minute.sampling_check)
+    trust = (confidence or 0) >= limits.min_confidence, reassures
     return Sample(
         time, round_rate(rr), origin, source, *trust, low, high, confidence or 0, quantiles, False, exerting
     )

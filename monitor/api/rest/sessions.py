@@ -4,12 +4,13 @@ from typing import Any
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from ninja import Field, Router, Schema, Status
+from ninja.errors import HttpError
 from ninja.pagination import paginate
 
-from monitor.api.rest.inputs import Pages
+from monitor.api.rest.inputs import Pages, require_staff
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for
-from monitor.uploads import intake, receiving
+from monitor.uploads import intake, receiving, sampling_check
 from monitor.uploads.models import WatchSession
 
 router = Router(tags=["Sessions"])
@@ -47,6 +48,8 @@ class SessionOut(Schema):
     started_at: datetime | None = Field(description="When the recording began.")
     ended_at: datetime | None
     withdrawn_at: datetime | None
+    is_in_doubt: bool = Field(description="Its pulse does not fit the patient's. The last note says how.")
+    rate_confirmed_at: datetime | None
 
     @staticmethod
     def resolve_error(session: WatchSession) -> str | None:
@@ -88,3 +91,13 @@ def list_sessions(request: SignedInRequest, patient_id: int) -> QuerySet[WatchSe
 def get_session(request: SignedInRequest, session_id: int) -> WatchSession:
     """Poll this until `status` is `done` or `failed`. It holds no vital signs, so it is not audited."""
     return get_object_or_404(WatchSession, pk=session_id, patient__in=patients_for(request.user))
+
+
+@router.post("/sessions/{int:session_id}/confirm", response=SessionOut)
+def confirm_sampling_rate(request: SignedInRequest, session_id: int) -> WatchSession:
+    """Say that a sampling rate in doubt is right, and that the pulse has changed. For nurses and admins."""
+    session = get_object_or_404(WatchSession, pk=session_id, patient__in=patients_for(request.user))
+    require_staff(request.user)
+    if not (sampling_check.confirm(session, request.user) or session.rate_confirmed_at):
+        raise HttpError(409, "The sampling rate of this session is not in doubt.")
+    return session

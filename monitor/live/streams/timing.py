@@ -42,7 +42,7 @@ def checked(batches: Iterable[Run]) -> tuple[list[Run], list[Run]]:
     habits, are_even = _habits(fills, max(round(HABIT_S / np.median(steps)), 2))
     doubted = []
     for place, batch in enumerate(ordered):
-        join = min(starts.searchsorted(batch.start_s), len(joins) - 1)
+        join = min(int(starts.searchsorted(batch.start_s)), len(joins) - 1)
         fill, is_even = float(habits[join]), are_even[join] and len(joins) > 1
         if is_even and 1 / LEAST_FILL < fill <= HIGHEST_FS / batch.fs:
             ordered[place] = batch._replace(fs=batch.fs * fill)

@@ -1,4 +1,4 @@
-"""What follows an upload: watching it, answering its question, and withdrawing it."""
+"""What follows an upload: watching it, answering its question, confirming its rate, and withdrawing it."""
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -12,7 +12,7 @@ from django_htmx.http import trigger_client_event
 from monitor.patients import audit
 from monitor.patients.access import SignedInRequest, patient_or_404, patients_for, role_required
 from monitor.patients.models import Role
-from monitor.uploads import intake, outcome, storage, withdrawal
+from monitor.uploads import intake, outcome, sampling_check, storage, withdrawal
 from monitor.uploads.forms import AnswerForm, WithdrawalForm
 from monitor.uploads.models import WatchSession
 
@@ -52,6 +52,26 @@ def answer(request: SignedInRequest, pk: int) -> HttpResponse:
         "back": back,
     }
     return render(request, "uploads/answer.html", context)
+
+
+@role_required(Role.NURSE, Role.ADMIN)
+@require_http_methods(["GET", "HEAD", "POST"])
+def confirm(request: SignedInRequest, pk: int) -> HttpResponse:
+    """For an upload or a stream's hour. `seen` holds the finding that the page showed."""
+    session = _session_or_404(request, pk)
+    back = reverse("dashboard:patient", args=[session.patient_id])
+    if not session.is_in_doubt:
+        messages.info(request, "The sampling rate of that recording is no longer in doubt.")
+        return redirect(back)
+    if request.method == "POST":
+        if not sampling_check.confirm(session, request.user, request.POST.get("seen", "")):
+            messages.warning(request, "Nothing was confirmed, because this has changed. Read it again.")
+            return redirect(request.path)
+        messages.info(request, "The sampling rate is confirmed, and the readings count again.")
+        return redirect(back)
+    audit.record_view(request, "viewed uploads", session.patient)
+    with timezone.override(outcome.zone_shown(request.user, session.patient)):
+        return render(request, "uploads/confirm.html", {"session": session, "back": back})
 
 
 @role_required(Role.NURSE, Role.ADMIN)

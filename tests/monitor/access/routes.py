@@ -122,6 +122,7 @@ ROUTES = {
     "uploads:for_patient": Route(CARE_TEAM, "patient"),
     "uploads:sessions": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "uploads:answer": Route(CARE_TEAM_AND_PATIENT, "session"),
+    "uploads:confirm": Route(CARE_TEAM, "session"),
     "uploads:withdraw": Route(CARE_TEAM, "session"),
     # Devices
     "live:devices": Route(CARE_TEAM_AND_PATIENT, "patient"),
@@ -162,6 +163,7 @@ ROUTES = {
     "api:check_ins": Route(CARE_TEAM_AND_PATIENT, "patient", body={"feeling": "worse"}),
     "api:get_news2": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "api:sessions": Route(CARE_TEAM_AND_PATIENT, "patient"),
+    "api:confirm_sampling_rate": Route(CARE_TEAM, "session"),
     "api:get_session": Route(CARE_TEAM_AND_PATIENT, "session"),
     "api:list_readings": Route(CARE_TEAM_AND_PATIENT, "patient"),
     "api:observations": Route(CARE_TEAM_AND_PATIENT, "patient", body={"rr": 16}),

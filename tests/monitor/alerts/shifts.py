@@ -84,16 +84,20 @@ class Shift:
         """Making a value worse never lowers a patient's status or rank."""
         began, savepoint = timezone.now(), transaction.savepoint()
         act(worse)
-        if_worse = self.bedside.standing
+        if_worse, doubts_if_worse = self.bedside.standing, self.doubts()
         transaction.savepoint_rollback(savepoint)
         self.bedside.clock.move_to(began)
         done = act(value)
         standing = self.bedside.standing
         # The one exception: the milder value opens a dispute with the watch, and the worse one agrees.
         is_disputed = len(standing.assessment.disputes) > len(if_worse.assessment.disputes)
+        is_disputed |= self.doubts() > doubts_if_worse
         is_no_lower = (if_worse.level, if_worse.rank) <= (standing.level, standing.rank)
         assert is_no_lower or (is_disputed and not if_worse.is_urgent)
         return done
+
+    def doubts(self):
+        return sum(session.is_in_doubt for session in self.patient.sessions.all())
 
     def observe(self):
         field, other = (self.pick("rr", "rr", "pulse", *LADDERS) for _ in range(2))

@@ -10,17 +10,17 @@ from monitor.uploads import withdrawal
 from monitor.uploads.models import WatchSession
 from monitor.work import runner
 from tests.monitor.alerts.bedside import Bedside
-from tests.monitor.alerts.courses import MINUTE
+from tests.monitor.alerts.courses import MINUTE, Pulsing
 from tests.monitor.dashboard.scene import admit
 
 
 def test_a_calm_watch_lowers_no_set_on_any_page_or_route(bedside, see, client):
     bedside.observe_all(rr=28, pulse=135)
     bedside.wait(minutes=10)
-    bedside.wear([16] * 15, pulse=70)
+    bedside.wear([16] * 15, pulse=100)
     bedside.observe(temperature_c=37)
     assert "Total 6: medium risk" in see("patient")
-    assert "Pulse 135/min By hand, 26 min ago Watch: 70/min , 2 min ago 3" in see("patient")
+    assert "Pulse 135/min By hand, 26 min ago Watch: 100/min , 2 min ago 3" in see("patient")
     for page in ("board", "wall", "handover"):
         assert "Urgent" in see(page) and "RR 28 Pulse 135" in see(page)
 
@@ -51,7 +51,7 @@ def test_only_a_count_closes_what_a_count_raised(bedside, rr, kind, hours):
 def test_a_watch_does_not_complete_the_recovery_from_a_pulse_taken_by_hand(bedside):
     bedside.observe_all(pulse=135)
     answers.snooze(bedside.alert, bedside.nurse, 240)
-    bedside.wear([16] * 70, pulse=70)
+    bedside.wear([Pulsing(16, 130)] * 5 + [Pulsing(16, 70)] * 65)
     bedside.observe_all(pulse=None)
     assert bedside.alerts == [("news2", "acknowledged")]
     assert bedside.reasons == ["Pulse 135 (71 min ago)"]

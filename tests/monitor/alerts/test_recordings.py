@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from monitor.alerts.models import Alert
-from monitor.uploads import intake, withdrawal
+from monitor.uploads import intake, reprocessing, sampling_check, withdrawal
 from monitor.work import runner
 from rrcore import simulate
 from tests.monitor.alerts.courses import MINUTE, NOW
@@ -61,7 +61,7 @@ def test_with_no_pulse_to_check_it_against_it_does_not_reassure(bedside, send, s
     assert (trusted_rates(bedside.patient), bedside.status) == ({15}, "Unconfirmed")
     assert "Take the pulse by hand: the recording’s is 55/min" in see("patient")
     bedside.observe(pulse=85)
-    assert bedside.status == "Unconfirmed"
+    assert (trusted_rates(bedside.patient), bedside.status) == (set(), "Review")
     bedside.observe(pulse=58)
     assert bedside.status == "Nothing flagged"
 
@@ -70,6 +70,50 @@ def test_a_patient_whose_pulse_has_truly_risen_keeps_their_fast_rate(bedside, se
     bedside.observe(pulse=70, taken_at=NOW - 180 * MINUTE)
     send(64)
     assert (trusted_rates(bedside.patient), bedside.status) == ({30}, "Urgent")
+
+
+def test_a_right_answer_stops_being_asked_for_once_a_nurse_confirms_it(bedside, send):
+    bedside.observe(pulse=70, taken_at=NOW - 180 * MINUTE)
+    session = send(64, rr=16)
+    intake.answer(session, "64", bedside.nurse)
+    runner.drain()
+    assert sampling_check.confirm(session, bedside.nurse)
+    reprocessing.reprocess(session, force=True)
+    runner.drain()
+    session.refresh_from_db()
+    assert (trusted_rates(bedside.patient), session.question, len(session.notes)) == ({16}, {}, 1)
+    assert not bedside.patient.alerts.unresolved().exists()
+
+
+def test_confirming_reads_again_what_an_earlier_version_stored_without_its_confidence(bedside, send):
+    bedside.observe(pulse=70, taken_at=NOW - 180 * MINUTE)
+    session = send(64, rr=16)
+    session.readings.update(withheld_confidence=None)
+    assert sampling_check.confirm(session, bedside.nurse)
+    runner.drain()
+    assert trusted_rates(bedside.patient) == {16}
+
+
+def test_the_same_answer_again_is_still_in_doubt_and_a_struck_pulse_ends_it(bedside, send):
+    pulse = bedside.observe(pulse=70, taken_at=NOW - 5000 * MINUTE)
+    send(64, rr=16)
+    assert (send(64, rr=16).question["option"], trusted_rates(bedside.patient)) == ("fs", set())
+    bedside.strike(pulse)
+    assert (bedside.patient.sessions.get().question, trusted_rates(bedside.patient)) == ({}, {16})
+
+
+def test_a_file_whose_times_are_stretched_is_not_trusted_beside_a_nurses_pulse(bedside):
+    start_s, ppg = (NOW - 5 * MINUTE).timestamp(), simulate.wrist(28, 3, fs=64, pulse=118).ppg
+    rows = (f"{start_s + 1.56 * place / 64:.4f},{value:.3f}" for place, value in enumerate(ppg))
+    session = processed(
+        bedside.patient, SimpleUploadedFile("a.csv", "\n".join(["timestamp,ppg", *rows]).encode())
+    )
+    assert trusted_rates(bedside.patient) == {18}
+    bedside.observe(pulse=118)
+    assert (trusted_rates(bedside.patient), bedside.status) == (set(), "Urgent")
+    reprocessing.reprocess(session, force=True)
+    runner.drain()
+    assert (trusted_rates(bedside.patient), bedside.alerts) == (set(), [("sampling_rate", "open")])
 
 
 @pytest.mark.parametrize("repack", [lambda export: [export], unzipped], ids=["same file", "unzipped"])

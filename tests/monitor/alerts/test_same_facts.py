@@ -26,6 +26,8 @@ class Fact(NamedTuple):
     origin: Origin
     values: dict | None = None
     course: list | None = None
+    # Whether it goes on with the recording that ends where it begins, as a stream does.
+    goes_on: bool = False
 
     @property
     def end(self):
@@ -35,7 +37,7 @@ class Fact(NamedTuple):
         if not self.course:
             return [self]
         starts = range(0, len(self.course), size)
-        return [self._replace(minute=self.minute + n, course=self.course[n : n + size]) for n in starts]
+        return [Fact(self.minute + n, self.origin, None, self.course[n : n + size], n > 0) for n in starts]
 
 
 def any_value(random, field):
@@ -73,7 +75,13 @@ def arrive(bedside, fact):
     """Gives a function that takes it back."""
     time = NOW + fact.minute * MINUTE
     if fact.course:
-        session = bedside.upload(fact.course, time, **(FROM_A_DEVICE if fact.origin == Origin.DEVICE else {}))
+        session = bedside.store(fact.course, time, **(FROM_A_DEVICE if fact.origin == Origin.DEVICE else {}))
+        if fact.goes_on:
+            begun = bedside.patient.sessions.filter(ended_at=time)
+            session.readings.update(session=begun.get())
+            begun.update(ended_at=session.ended_at)
+            session.delete()
+        bedside.announce(session)
         return lambda: bedside.withdraw(session)
     if fact.origin == Origin.DEVICE:
         entry = observations.record(bedside.patient, None, Origin.DEVICE, taken_at=time, **fact.values)

@@ -249,7 +249,7 @@ def test_an_entry_made_late_does_not_lower_an_alert(bedside):
 @pytest.mark.parametrize("pulse", [150, 35])
 def test_a_red_pulse_is_told_though_the_breathing_was_unclear(bedside, told, pulse):
     bedside.wear([16] * 12, pulse=72)
-    bedside.observe_all()
+    bedside.observe_all(pulse=None)
     bedside.wear([None] * 6, pulse=pulse, reason="sources disagree")
     assert (bedside.status, bedside.reasons, told()) == ("Emergency", [f"Pulse {pulse}"], ["raised"])
 
