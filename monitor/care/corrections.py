@@ -24,7 +24,6 @@ from monitor.vitals.precedence import Origin
 
 # What changes later than this is news of the patient, and no correction.
 CORRECTED_WITHIN = timedelta(minutes=30)
-_CORRECTED = (*check_ins.ANSWERS, "doubts", "observation_id")
 _GRAVITY: dict[Any, int] = {"severe": 2, "more": 1, "worse": 1, True: 1}
 
 
@@ -36,14 +35,13 @@ def receive(patient: Patient, user: User, form: CheckInForm) -> CheckIn | None:
     is_whole, key = form.is_valid(), form.cleaned_data["form_key"]
     with locked(patient.pk):
         now = timezone.now()
-        last = patient.check_ins.not_struck().filter(entered_by=user, time__gte=now - RECENT)
-        earlier = (key and last.filter(form_key=key).first()) or last.first()
-        if earlier and key and earlier.form_key == key:
-            if _adds_nothing(form, earlier) and not earlier.doubts:
-                return earlier
-        elif earlier and not _answers_doubts(form, earlier):
-            earlier = None
-        if earlier and (now - earlier.time <= CORRECTED_WITHIN or _adds_nothing(form, earlier)):
+        lately = patient.check_ins.not_struck().filter(entered_by=user, time__gte=now - RECENT)
+        from_this_form = lately.filter(form_key=key).first() if key else None
+        if from_this_form and _repeats(form, from_this_form):
+            return from_this_form
+        earlier = from_this_form or lately.first()
+        is_in_time = earlier and now - earlier.time <= CORRECTED_WITHIN
+        if earlier and is_in_time and (from_this_form or _answers_doubts(form, earlier)):
             return _correct(earlier, user, form)
         if not (is_whole or form.cannot_wait):
             return None
@@ -59,24 +57,19 @@ def _stored_values(check_in: CheckIn) -> dict[str, Any]:
 
 
 def _changed(stored: dict[str, Any], values: dict[str, Any]) -> set[str]:
-    """The stored values that these contradict. A time from a fast clock was stored as an earlier one."""
-    return {
-        name
-        for name in stored.keys() & values.keys()
-        if (
-            abs(stored[name] - values[name]) > CLOCK_SKEW
-            if name == "taken_at"
-            else stored[name] != values[name]
-        )
-    }
+    """The stored values that these contradict."""
+    changed = {name for name in stored.keys() & values.keys() if stored[name] != values[name]}
+    if "taken_at" in changed and abs(stored["taken_at"] - values["taken_at"]) <= CLOCK_SKEW:
+        changed.remove("taken_at")  # A time from a fast clock was stored as the present.
+    return changed
 
 
-def _adds_nothing(form: CheckInForm, check_in: CheckIn) -> bool:
+def _repeats(form: CheckInForm, check_in: CheckIn) -> bool:
+    """Whether it says nothing new. Its slips may be those that have since been corrected."""
     stored = _stored_values(check_in)
-    has_same_answers = all(getattr(check_in, name) == answer for name, answer in form.answers.items())
-    has_no_new_field = stored.keys() >= {*form.values, *form.doubts} - {*(check_in.doubts or ())}
-    fills_no_doubt = form.values.keys().isdisjoint(check_in.doubts or ())
-    return has_same_answers and has_no_new_field and fills_no_doubt and not _changed(stored, form.values)
+    known = stored | {name: getattr(check_in, name) for name in check_ins.ANSWERS}
+    doubts = {name: typed for name, typed in form.doubts.items() if known.get(name) in (None, "")}
+    return (form.answers | form.values).items() <= known.items() and doubts == (check_in.doubts or {})
 
 
 def _answers_doubts(form: CheckInForm, check_in: CheckIn) -> bool:
@@ -85,13 +78,16 @@ def _answers_doubts(form: CheckInForm, check_in: CheckIn) -> bool:
         return False
     if any(getattr(check_in, name) not in (None, "", answer) for name, answer in form.answers.items()):
         return False
+    # What a patient says again, after a nurse has closed the matter, must alert again.
+    if check_in.patient.alerts.filter(resolved_by__isnull=False, resolved_at__gte=check_in.time).exists():
+        return False
     changed = _changed(_stored_values(check_in), form.values) - check_in.doubts.keys()
     is_about_the_slip = not check_in.doubts.keys().isdisjoint({*form.values, *form.doubts})
     return not changed or (is_about_the_slip and "taken_at" not in changed)
 
 
 def _correct(check_in: CheckIn, user: User, form: CheckInForm) -> CheckIn:
-    before, stored, first = dict(vars(check_in)), _stored_values(check_in), check_in.observation
+    stored = _stored_values(check_in)
     for name, answer in form.answers.items():
         setattr(check_in, name, max(answer, getattr(check_in, name), key=lambda one: _GRAVITY.get(one, 0)))
     values = {name: value for name, value in stored.items() if name != "taken_at"}
@@ -99,20 +95,22 @@ def _correct(check_in: CheckIn, user: User, form: CheckInForm) -> CheckIn:
         values.pop("diastolic_bp", None)
     values |= form.values
     check_ins.match_consciousness(check_in, values)
+    added = {name: values[name] for name in observations.VALUES if name in values and name not in stored}
+    if _changed(stored, values) or (added and not stored):
+        _replace_values(check_in, user, values)
+    elif added and check_in.observation:
+        observations.complete(check_in.observation, user, **added)
     check_in.doubts = {name: typed for name, typed in form.doubts.items() if name not in values} or None
-    added = {name: value for name, value in values.items() if name not in (*stored, "taken_at")}
-    if first and stored and not _changed(stored, values):
-        if added:
-            observations.complete(first, user, **added)
-    elif added or stored:
-        if first:
-            check_in.replaced.add(first)
-            alerts = check_in.patient.alerts.all()
-            if not any(rests_on(alert.finding, {Source(False, first.pk)}) for alert in alerts):
-                observations.strike(first, user, "Corrected in the same check-in")
-        check_in.observation = observations.record(check_in.patient, user, Origin.PATIENT, **values)
-    if added or any(getattr(check_in, name) != before[name] for name in _CORRECTED):
-        check_in.save()
-        audit.record(user, "corrected a check-in", check_in.patient, str(check_in))
-        facts_changed.send(CheckIn, patient_id=check_in.patient_id, since=check_in.time)
+    check_in.save()
+    audit.record(user, "corrected a check-in", check_in.patient, str(check_in))
+    facts_changed.send(CheckIn, patient_id=check_in.patient_id, since=check_in.time)
     return check_in
+
+
+def _replace_values(check_in: CheckIn, user: User, values: dict[str, Any]) -> None:
+    if old := check_in.observation:
+        check_in.replaced.add(old)
+        alerts = check_in.patient.alerts.filter(last_seen_at__gte=old.taken_at)
+        if not any(rests_on(alert.finding, {Source(False, old.pk)}) for alert in alerts):
+            observations.strike(old, user, "Corrected in the same check-in")
+    check_in.observation = observations.record(check_in.patient, user, Origin.PATIENT, **values)

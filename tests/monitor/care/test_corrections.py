@@ -37,7 +37,7 @@ def charted(patient, *fields):
 
 def test_a_swapped_pressure_is_neither_charted_nor_advised_on_until_it_is_corrected(same_form, patient):
     page = same_form(spo2=97, **SWAPPED)
-    assert "Check both" in page and "Ring 999 now" not in page.split("Check in")[0]
+    assert "Check both" in page and "Ask for an ambulance" not in page
     assert charted(patient, "spo2", "systolic_bp") == [(97, None)]
     assert "has been sent" in same_form(spo2=97, **RIGHT)
     same_form(spo2=97, **SWAPPED)  # The back button, and a reload.

@@ -16,7 +16,7 @@ def test_it_is_said_in_words_wherever_a_number_would_stand(api, as_nurse, patien
     assert "Pulse (Unrecordable) scores 3" in Alert.objects.get().summary
     assert "Pulse Unrecordable" in as_nurse("dashboard:patient")
     assert "Unrecordable Unrecordable" in as_nurse("dashboard:observations")
-    assert as_nurse("dashboard:chart").count("Unrec.") == 2
+    assert as_nurse("dashboard:chart").count("Unrec.") == 3  # The third is in its key.
     assert "Systolic BP Unrecordable Scores 3" in as_nurse("care:discharge")
 
 

@@ -61,9 +61,15 @@ A correction that adds a bad value asks again:
 
 So does one that adds a symptom:
   - 09:00 patient slips, reporting feeling worse, pulse 700
-  - 09:01 nurse resolves
+  - 09:01 nurse acknowledges
   - 09:02 patient reports feeling worse, more breathless, pulse 70
   - alerts: [Patient feels unwell (urgent; open)]
+
+What is said again after a resolution is no correction:
+  - 09:00 patient slips, reporting chest pain, pulse 700
+  - 09:01 nurse resolves
+  - 09:02 patient reports chest pain, pulse 70
+  - sounds: yes
 
 A correction cannot take back a value that has alerted:
   - 09:00 patient slips, reporting SpO2 82, pulse 700
