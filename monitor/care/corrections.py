@@ -20,6 +20,7 @@ from monitor.patients.signals import facts_changed
 from monitor.vitals import observations
 from monitor.vitals.assessment import RECENT
 from monitor.vitals.fields import CLOCK_SKEW
+from monitor.vitals.models import Observation
 from monitor.vitals.precedence import Origin
 
 # What changes later than this is news of the patient, and no correction.
@@ -48,12 +49,14 @@ def receive(patient: Patient, user: User, form: CheckInForm) -> CheckIn | None:
         return check_ins.record(patient, user, form.doubts, key, **form.answers, **form.values)
 
 
-def _stored_values(check_in: CheckIn) -> dict[str, Any]:
-    observation = check_in.observation
-    if observation is None or observation.struck_at:
-        return {}
+def _values_of(observation: Observation) -> dict[str, Any]:
     values = {name: getattr(observation, name) for name in (*observations.VALUES, "taken_at")}
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _stored_values(check_in: CheckIn) -> dict[str, Any]:
+    observation = check_in.observation
+    return _values_of(observation) if observation and not observation.struck_at else {}
 
 
 def _changed(stored: dict[str, Any], values: dict[str, Any]) -> set[str]:
@@ -65,11 +68,13 @@ def _changed(stored: dict[str, Any], values: dict[str, Any]) -> set[str]:
 
 
 def _repeats(form: CheckInForm, check_in: CheckIn) -> bool:
-    """Whether it says nothing new. Its slips may be those that have since been corrected."""
-    stored = _stored_values(check_in)
-    known = stored | {name: getattr(check_in, name) for name in check_ins.ANSWERS}
+    """Whether it says nothing new. It may be a first try, slips and all, that was since corrected."""
+    known = _stored_values(check_in) | {name: getattr(check_in, name) for name in check_ins.ANSWERS}
     doubts = {name: typed for name, typed in form.doubts.items() if known.get(name) in (None, "")}
-    return (form.answers | form.values).items() <= known.items() and doubts == (check_in.doubts or {})
+    said = set(known.items())
+    if form.doubts:
+        said.update(*(_values_of(old).items() for old in check_in.replaced.all()))
+    return said.issuperset((form.answers | form.values).items()) and doubts == (check_in.doubts or {})
 
 
 def _answers_doubts(form: CheckInForm, check_in: CheckIn) -> bool:

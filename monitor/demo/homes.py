@@ -1,6 +1,7 @@
 """The demo's patients who are at home. Every number is from the ranges that the UK keeps for fiction."""
 
 from datetime import datetime, timedelta
+from typing import Any
 
 from monitor.care import check_ins, notes, schedules
 from monitor.patients.models import Patient, User
@@ -41,7 +42,7 @@ def send_home(patient: Patient, nurse: User, now: datetime) -> None:
     Patient.objects.filter(pk=patient.pk).update(bed=None, named_nurse=nurse, **RECORDS[patient.mrn])
     patient.refresh_from_db()
 
-    def check_in(hours_ago: int, feeling: str, **given: object) -> None:
+    def check_in(hours_ago: int, feeling: str, **given: Any) -> None:
         then = now - timedelta(hours=hours_ago)
         made = check_ins.record(patient, patient.user, feeling=feeling, taken_at=then, **_UNTROUBLED | given)
         if hours_ago:

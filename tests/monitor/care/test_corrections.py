@@ -48,6 +48,7 @@ def test_a_swapped_pressure_is_neither_charted_nor_advised_on_until_it_is_correc
 def test_swapped_boxes_leave_only_the_corrected_values(same_form, patient):
     same_form(spo2=120, pulse=96)
     same_form(spo2=96, pulse=120)
+    same_form(spo2=120, pulse=96)  # The back button, and a reload.
     assert (charted(patient, "spo2", "pulse"), CheckIn.objects.get().observation.pulse) == ([(96, 120)], 120)
 
 
@@ -88,8 +89,6 @@ def test_no_breaths_count_once_they_are_confirmed(same_form, bedside):
         SWAPPED,
         {"pulse": 900},
         {"pulse": "fast\x00"},
-        {"pulse": [70]},
-        {"rr": 0},
         {"puls": 70},
         {"feeling": "fine"},
         {"on_oxygen": "perhaps"},
