@@ -7,7 +7,7 @@ from monitor.care import check_ins, notes, schedules
 from monitor.patients.models import Patient, User
 
 EMERGENCY_PHONE = "020 7946 0999"
-_UNTROUBLED = {"breathless": "no", "chest_pain": False, "confusion": False}
+_UNTROUBLED: dict[str, Any] = {"breathless": "no", "chest_pain": False, "confusion": False}
 
 RECORDS = {
     "DEMO-01": {

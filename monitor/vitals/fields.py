@@ -115,7 +115,7 @@ class TakenAt(forms.Field):
 
 
 class FormKey(forms.Field):
-    """Each blank form gets its own, so that one that is sent twice is stored once."""
+    """Each blank form gets its own, by which it is known when it comes again, dated or corrected."""
 
     widget = forms.HiddenInput({"data-keep": True})
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 from monitor.patients.models import Patient
 from monitor.vitals import signs
 from monitor.vitals.assessment import RECENT
-from monitor.vitals.fields import CLOCK_SKEW, FormKey, Measurement, TakenAt, Temperature
+from monitor.vitals.fields import FormKey, Measurement, TakenAt, Temperature
 from monitor.vitals.models import MEASUREMENTS, UNRECORDABLE, Consciousness, Observation
 from monitor.vitals.observations import VALUES
 
@@ -134,12 +134,15 @@ class BedsideForm(ObservationForm):
                 self.add_error(signs.FIELDS[name], "Is this right?")
 
     def saved_before(self, patient: Patient) -> Observation | None:
-        """What this same form stored lately with the same values. After an hour they would be a new set."""
+        """What this same form has stored, with the same values, within an hour of their time.
+
+        The times need not be equal: a form whose answer was lost is dated before it is sent again.
+        """
         if not (key := self.cleaned_data["form_key"]):
             return None
-        same = patient.observations.not_struck().filter(form_key=key, entered_at__gte=timezone.now() - RECENT)
-        if taken_at := self.values.get("taken_at"):
-            same = same.filter(taken_at__range=(taken_at - CLOCK_SKEW, taken_at + CLOCK_SKEW))
+        taken_at = self.values.get("taken_at") or timezone.now()
+        near = (taken_at - RECENT, taken_at + RECENT)
+        same = patient.observations.not_struck().filter(form_key=key, taken_at__range=near)
         return same.filter(**{name: self.values.get(name) for name in VALUES}).first()
 
 

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from datetime import datetime
 from typing import Any, Self
 
@@ -6,7 +7,6 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema, Status
 from ninja.pagination import paginate
 from pydantic import PrivateAttr, ValidationError, model_validator
-from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from monitor.alerts.board import status_now
 from monitor.api.rest.errors import Invalid, InvalidForm, by_field, cleaned, in_words
@@ -33,7 +33,7 @@ class CheckInIn(VitalSignsIn):
 
     @model_validator(mode="wrap")
     @classmethod
-    def _set_slips_aside(cls, sent: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+    def _set_slips_aside(cls, sent: Any, validate: Callable[[Any], Self]) -> Self:
         """A field of the wrong type or name must not take the others with it."""
         try:
             return validate(sent)

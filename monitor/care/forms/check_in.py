@@ -48,7 +48,7 @@ class CheckInForm(VitalSignsForm):
     @property
     def doubts(self) -> dict[str, str]:
         """What waits for its correction, as `CheckIn.doubts` holds it."""
-        doubts = dict.fromkeys(self.errors, "")
+        doubts = {name if name in self.fields else "misspelt": "" for name in self.errors}
         doubts |= {name: self._typed(name) for name in _NUMBERS if name not in self.cleaned_data}
         if "systolic_bp" in doubts:
             doubts["systolic_bp"] = "/".join(map(self._typed, _PRESSURES)).rstrip("/")

@@ -65,6 +65,7 @@ def test_an_unlikely_value_is_saved_only_once_that_very_value_is_confirmed(post,
 def test_a_form_that_is_sent_again_is_stored_once_unless_its_values_differ(post, read, patient):
     key = "0b5d3c0e-7f0b-4a55-9c53-1a4f6f3f2b11"
     post("observations", form_key=key, systolic_bp=120, diastolic_bp=80)
-    assert "saved already" in post("observations", form_key=key, systolic_bp=120, diastolic_bp=80).text
+    dated = post("observations", form_key=key, systolic_bp=120, diastolic_bp=80, taken_at="2025-06-10T12:57")
+    assert "saved already" in dated.text
     post("observations", form_key=key, systolic_bp=90)
     assert list(patient.observations.values_list("systolic_bp", "diastolic_bp")) == [(90, None), (120, 80)]
