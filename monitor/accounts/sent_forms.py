@@ -12,6 +12,7 @@ from urllib.parse import urlsplit
 
 from cryptography.fernet import InvalidToken
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
 from django.middleware.csrf import get_token
@@ -33,7 +34,8 @@ CSRF_FIELD = "csrfmiddlewaretoken"
 SIGNED_OUT = {"why": "signed-out"}
 WAITING_PAGE = "waiting_page"
 PAGE_WAITS = timedelta(minutes=10)
-REMEMBERED_FOR = timedelta(days=2)
+# The same words from an old tab after this long are news, such as the same chest pain next day.
+REMEMBERED_FOR = timedelta(hours=1)
 DOUBLE_TAP = timedelta(seconds=5)
 # A form that has had no answer for this long was being saved by a process that has died.
 LONGEST_SAVE = timedelta(minutes=1)
@@ -96,7 +98,8 @@ def _digest(request: HttpRequest) -> str | None:
 def _claim_or_repeat(request: HttpRequest, digest: str) -> HttpResponse | None:
     """Of two copies that come together, one makes the row and is saved. The other waits for its answer."""
     came_at = timezone.now()
-    SentForm.objects.filter(digest=digest, answer="", sent_at__lt=came_at - LONGEST_SAVE).delete()
+    is_spent = Q(answer="", sent_at__lt=came_at - LONGEST_SAVE) | Q(sent_at__lt=came_at - REMEMBERED_FOR)
+    SentForm.objects.filter(is_spent, digest=digest).delete()
     for _ in range(round(WAIT_S / WAIT_STEP_S)):
         sent, is_first = SentForm.objects.get_or_create(digest=digest)
         if is_first:
