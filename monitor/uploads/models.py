@@ -23,6 +23,12 @@ class SessionQuerySet(models.QuerySet["WatchSession"]):
     def uploads(self) -> "SessionQuerySet":
         return self.filter(stream_hour=None)
 
+    def listed(self) -> "SessionQuerySet":
+        """Those that wait for an answer come first, so that no number of later ones hides them."""
+        return self.uploads().order_by(
+            models.Case(models.When(question={}, then=1), default=0), "-created_at", "-pk"
+        )
+
 
 class WatchSession(models.Model):
     """One upload, or one hour of a device's stream."""

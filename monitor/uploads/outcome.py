@@ -65,7 +65,7 @@ def sentences(counts: Tally) -> list[str]:
 
 
 def recent(patient: Patient) -> QuerySet[WatchSession]:
-    return patient.sessions.uploads()[:PAGE_SIZE]
+    return patient.sessions.listed()[:PAGE_SIZE]
 
 
 def zone_shown(user: User, patient: Patient) -> ZoneInfo:

@@ -23,7 +23,7 @@ def sessions(request: SignedInRequest, pk: int) -> HttpResponse:
     """The list of uploads. `watched` holds the ids of those that the page last saw in progress."""
     patient = patient_or_404(request.user, pk)
     audit.record_view(request, "viewed uploads", patient)
-    page = Paginator(patient.sessions.uploads(), outcome.PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(patient.sessions.listed(), outcome.PAGE_SIZE).get_page(request.GET.get("page"))
     with timezone.override(outcome.zone_shown(request.user, patient)):
         response = render(request, "uploads/_sessions.html", {"patient": patient, "sessions": page})
     watched = request.GET.getlist("watched")

@@ -71,7 +71,7 @@ def _tell(request: SignedInRequest, message: str, status: int) -> HttpResponse:
 
 def _page(request: SignedInRequest, patient: Patient, template: str) -> HttpResponse:
     audit.record_view(request, "viewed uploads", patient)
-    page = Paginator(patient.sessions.uploads(), outcome.PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(patient.sessions.listed(), outcome.PAGE_SIZE).get_page(request.GET.get("page"))
     caps = {
         "max_bytes": MAX_UPLOAD_BYTES,
         "too_large": receiving.too_large(),

@@ -135,3 +135,11 @@ def test_only_staff_withdraw_and_with_a_reason(client, patient, nurse):
         302,
         0,
     )
+
+
+def test_later_uploads_do_not_hide_a_question(client, patient):
+    processed(patient, table(header="ppg"))
+    for _ in range(5):
+        patient.sessions.create(status="failed", error="Not an export.")
+    client.force_login(patient.user)
+    assert "Answer the question" in client.get(reverse("uploads:mine")).text
