@@ -41,8 +41,7 @@ def receive(patient: Patient, user: User, form: CheckInForm) -> CheckIn | None:
         if from_this_form and _repeats(form, from_this_form):
             return from_this_form
         earlier = from_this_form or lately.first()
-        is_in_time = earlier and now - earlier.time <= CORRECTED_WITHIN
-        if earlier and is_in_time and (from_this_form or _answers_doubts(form, earlier)):
+        if earlier and _is_in_time(form, earlier) and (from_this_form or _answers_doubts(form, earlier)):
             return _correct(earlier, user, form)
         if not (is_whole or form.cannot_wait):
             return None
@@ -75,6 +74,14 @@ def _repeats(form: CheckInForm, check_in: CheckIn) -> bool:
     if form.doubts:
         said.update(*(_values_of(old).items() for old in check_in.replaced.all()))
     return said.issuperset((form.answers | form.values).items()) and doubts == (check_in.doubts or {})
+
+
+def _is_in_time(form: CheckInForm, check_in: CheckIn) -> bool:
+    """Values without a time were taken just now, so they never join a set that was dated hours back."""
+    times = [check_in.time]
+    if "taken_at" not in form.values:
+        times.append(_stored_values(check_in).get("taken_at", check_in.time))
+    return timezone.now() - min(times) <= CORRECTED_WITHIN
 
 
 def _answers_doubts(form: CheckInForm, check_in: CheckIn) -> bool:

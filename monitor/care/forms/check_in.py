@@ -32,9 +32,10 @@ class CheckInForm(VitalSignsForm):
         if self.cleaned_data.get("rr") == 0 and not self.cleaned_data.get("confirm_no_breaths"):
             self.add_error("rr", forms.ValidationError(self.no_breaths_question, code="confirm"))
         if "taken_at" in self.errors:
-            # Without their time, old values could pass for new ones.
+            # Without their time, old values could pass for new ones. Drowsiness cannot wait.
             for name in VALUES:
-                self.cleaned_data.pop(name, None)
+                if name != "acvpu" or self.cleaned_data.get(name) == "A":
+                    self.cleaned_data.pop(name, None)
 
     @property
     def asks_about_breaths(self) -> bool:

@@ -2,6 +2,7 @@ from datetime import timedelta
 from uuid import uuid4
 
 import pytest
+from django.utils import timezone
 
 from monitor.care import schedules
 from monitor.care.models import CheckIn, Schedule
@@ -110,6 +111,17 @@ def test_by_the_api_a_slip_keeps_what_is_beside_it(post, patient, slip):
 def test_values_wait_for_their_time_and_symptoms_do_not(post, bedside):
     assert post(chest_pain=True, spo2=97, taken_at="2999-01-01T00:00Z").json()["ring"] == "emergency"
     assert charted(bedside.patient, "spo2") == [] and "SpO2 typed as 97" in bedside.reasons
+
+
+def test_drowsiness_does_not_wait_for_its_time(post):
+    assert post(acvpu="U", taken_at="2999-01-01T00:00Z").json()["ring"] == "emergency"
+
+
+def test_values_of_now_do_not_join_a_set_that_was_dated_back(post, patient):
+    now = timezone.now()
+    post(spo2=96, temperature_c=3.7, taken_at=(now - timedelta(hours=10)).isoformat())
+    assert post(rr=34, pulse=155).json()["ring"] == "emergency"
+    assert charted(patient, "rr", "spo2") == [(34, None), (None, 96)]
 
 
 def test_a_check_in_with_other_answers_is_no_correction(post):
