@@ -139,11 +139,11 @@ def wake(workers: int = 1) -> None:
         logger.warning("The broker took no message (%s); the sweeper will send one.", type(error).__name__)
 
 
-def _wake_unless_crowded(workers: int) -> None:
+def _wake_unless_crowded(added: int) -> None:
     """Every stream's minute ends together, and a message for each would cost more than the work."""
-    ahead = _WAITING.filter(turn__lte=timezone.now(), paused_until=None, is_large=False, series="")
-    if len(ahead.values_list("pk")[: CROWD + 1]) <= CROWD:
-        wake(workers)
+    waiting = _WAITING.filter(turn__lte=timezone.now(), paused_until=None, is_large=False, series="")
+    if not waiting[CROWD + added - 1 :].exists():
+        wake(added)
 
 
 def _claimed(job: Job) -> QuerySet[Job]:

@@ -240,6 +240,15 @@ def test_a_crowd_of_one_patients_files_does_not_hold_up_anothers(patient, other_
     assert [queue.claim().patient for _ in range(3)] == [patient, other_patient, patient]
 
 
+def test_many_jobs_at_once_wake_workers_and_one_that_joins_them_does_not(
+    db, woken, django_capture_on_commit_callbacks
+):
+    for subjects in (range(20), [20]):
+        with django_capture_on_commit_callbacks(execute=True):
+            queue.add(*(Job(kind="review", subject=subject) for subject in subjects))
+    assert woken == [20]
+
+
 def test_the_sweeper_replaces_lost_messages(patient, other_patient, clock, woken):
     queued(patient, e4())
     queued(other_patient, e4())
