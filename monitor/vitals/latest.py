@@ -63,6 +63,7 @@ class Latest:
     Attributes:
         entered: For each sign, the values from each origin's last minute with an observation of it.
         context: The watch's last minutes, trusted or not.
+        device_pulses: Those of the ten minutes up to the last.
         disputes: By machine, its last comparison with a count, if that disagreed.
     """
 
@@ -70,6 +71,7 @@ class Latest:
     trusted: list[Minute] = field(default_factory=list)
     context: list[Minute] = field(default_factory=list)
     device_rates: list[Minute] = field(default_factory=list)
+    device_pulses: list[Value] = field(default_factory=list)
     disputes: dict[Origin, Comparison] = field(default_factory=dict)
     charted: FullScore | None = None
 
@@ -88,11 +90,27 @@ class Latest:
                 for one in self.entered[value.name]
                 if one.origin != value.origin or minute_of(one.time) == minute_of(value.time)
             ]
-            is_lone = _is_lone(value, self.entered[value.name])
-            self.entered[value.name] = [*kept, value._replace(is_lone=True) if is_lone else value]
+            is_device_pulse = (value.name, value.origin) == ("pulse", Origin.DEVICE)
+            self.entered[value.name] = [*kept, self._add_device_pulse(value) if is_device_pulse else value]
         for comparison in entry.comparisons:
             self.add_comparison(comparison)
         self.charted = entry.charted or self.charted
+
+    def _add_device_pulse(self, pulse: Value) -> Value:
+        """A watch's pulse jumps for a moment at a knock or a stair, so one alone proves nothing.
+
+        Another must bear it out: the device's last, or any of the ten minutes before. That need not be the
+        very last, since a second watch may put ordinary pulses between them.
+        """
+        lately = [one for one in self.device_pulses if pulse.time - one.time <= WINDOW]
+        last = [
+            one
+            for one in self.entered["pulse"]
+            if one.origin == Origin.DEVICE or pulse.time - one.time <= WINDOW
+        ]
+        pulse = pulse._replace(is_lone=not any(_bears_out(one, pulse) for one in (*lately, *last)))
+        self.device_pulses = [*lately, pulse]
+        return pulse
 
     def add_comparison(self, comparison: Comparison) -> None:
         if CountCheck.agree(comparison.counted, comparison.measured):
@@ -118,18 +136,11 @@ class Latest:
         return values, windows[0]
 
 
-def _is_lone(value: Value, before: list[Value]) -> bool:
-    """A watch's pulse jumps for a moment at a knock or a stair, so one alone proves nothing."""
-    if (value.name, value.origin) != ("pulse", Origin.DEVICE):
-        return False
-
-    def bears_out(earlier: Value) -> bool:
-        is_another = (value.time - earlier.time).total_seconds() >= SHORTEST_DIP_S or not earlier.is_lone
-        steps = steps_worse("pulse", value.value, earlier.value)
-        is_alike = steps is not None and (steps < 1 or pulse_band(earlier.value) >= 2)
-        return is_another and is_alike and not earlier.exerting
-
-    return not any(map(bears_out, before))
+def _bears_out(earlier: Value, pulse: Value) -> bool:
+    is_another = (pulse.time - earlier.time).total_seconds() >= SHORTEST_DIP_S or not earlier.is_lone
+    steps = steps_worse("pulse", pulse.value, earlier.value)
+    is_alike = steps is not None and (steps < 1 or pulse_band(earlier.value) >= 2)
+    return is_another and is_alike and not earlier.exerting
 
 
 def _last_ten_minutes(minutes: list[Minute]) -> list[Minute]:

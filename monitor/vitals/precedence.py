@@ -43,7 +43,7 @@ class Value(NamedTuple):
         side: 1 if more of it would be worse, and -1 if less would.
         entered: Whether it is from an observation, and not from readings.
         exerting: Whether it is a machine's high value from during or just after exercise.
-        is_lone: Whether it is a device's pulse that the one before does not bear out.
+        is_lone: Whether it is a device's pulse that no other bears out.
     """
 
     name: str

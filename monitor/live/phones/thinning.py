@@ -7,11 +7,13 @@ spike beside it, with how long that lasted. Whether it lasted long enough to mat
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from functools import cache
+from math import isnan
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from monitor.vitals import signs
+from monitor.vitals.models import SHORTEST_DIP_S
 from rrcore import news2
 from rrcore.live.phone_apps import DIASTOLIC, HIGHEST, LOWEST, TIME, VALUE
 from rrcore.signals import Array
@@ -34,6 +36,10 @@ class Value(NamedTuple):
     def time(self) -> datetime:
         return datetime.fromtimestamp(self.seconds, UTC)
 
+    @property
+    def is_brief(self) -> bool:
+        return self.lasted_s is not None and self.lasted_s < SHORTEST_DIP_S
+
 
 @cache
 def band(field: str, level: float) -> int:
@@ -44,15 +50,6 @@ def band(field: str, level: float) -> int:
 def gravity(field: str, level: float) -> tuple[int, float]:
     """Greater for the worse of two values."""
     return band(field, level), -level if field == "spo2" else abs(level - signs.SIGNS[field].usual)
-
-
-@cache
-def is_as_bad(field: str, level: float, other: float) -> bool:
-    """Whether `level` lies on the side of `other`, and in its band or within a clear step of it."""
-    side = -1 if field == "spo2" or other < signs.SIGNS[field].usual else 1
-    is_near = side * (other - level) < signs.SIGNS[field].step(side)
-    is_on_its_side = field == "spo2" or side * (level - signs.SIGNS[field].usual) >= 0
-    return is_near or (is_on_its_side and band(field, level) >= band(field, other))
 
 
 def charted(field: str, table: Array) -> Iterator[Value]:
@@ -73,22 +70,25 @@ def _worst_of_each_second(field: str, table: Array) -> Array:
 
 
 def _thinned(field: str, table: Array) -> Iterator[Value]:
-    times, levels = table[:, TIME], table[:, VALUE]
-    rising = np.lexsort((levels, times // 60))
-    _, first, count = np.unique(times // 60, return_index=True, return_counts=True)
-    places = rising[
-        np.stack([first, first + (count - 1) // 2, first + count // 2, first + count - 1], axis=1)
-    ]
-    kept: dict[float, list[float]] = {}
-    for candidates in np.stack([levels[places], times[places]], axis=-1).tolist():
-        lowest, *middles, highest = candidates
-        middle = max(middles, key=lambda one: gravity(field, one[0]))
-        apart = (one for one in (lowest, highest) if _stands_out(field, one[0], middle[0]))
-        for level, time in (middle, *apart):
-            kept.setdefault(level, []).append(time)
-    for level, at in kept.items():
-        spans = _lasted(field, level, np.array(at), table) if band(field, level) else [None] * len(at)
-        yield from (Value(int(time), field, level, None, span) for time, span in zip(at, spans, strict=True))
+    """Brief values are ranked apart, so that a deep one cannot hide a shallower one that lasted."""
+    rows = np.column_stack([table[:, TIME], table[:, VALUE], _lasted(field, table)])
+    is_brief = rows[:, -1] < SHORTEST_DIP_S
+    lasting, brief = _ranked(field, rows[~is_brief]), _ranked(field, rows[is_brief])
+    for minute, (_, *middles, _) in (brief | lasting).items():
+        middle = max(middles, key=lambda one: gravity(field, one.level))
+        ends = (each[minute][end] for each in (lasting, brief) if minute in each for end in (0, -1))
+        yield from (middle, *(one for one in ends if _stands_out(field, one.level, middle.level)))
+
+
+def _ranked(field: str, rows: Array) -> dict[int, list[Value]]:
+    """For each minute: its lowest value, its two middle ones and its highest."""
+    rising = np.lexsort((rows[:, 1], rows[:, 0] // 60))
+    minutes, first, count = np.unique(rows[:, 0] // 60, return_index=True, return_counts=True)
+    places = np.stack([first, first + (count - 1) // 2, first + count // 2, first + count - 1], axis=1)
+    return {
+        minute: [Value(int(at), field, level, None, None if isnan(s) else int(s)) for at, level, s in four]
+        for minute, four in zip(minutes.tolist(), rows[rising[places]].tolist(), strict=True)
+    }
 
 
 def _stands_out(field: str, level: float, middle: float) -> bool:
@@ -97,25 +97,29 @@ def _stands_out(field: str, level: float, middle: float) -> bool:
     return bool(band(field, level)) and is_further
 
 
-def _lasted(field: str, level: float, at: Array, table: Array) -> list[int | None]:
-    """For each of the times, the seconds that were as bad as `level` in its minute and the two beside it.
+def _lasted(field: str, table: Array) -> Array:
+    """For each value that scores, the seconds that were at least as bad in its minute and the two beside it.
 
     They are added up, so that a value which flickers or keeps dipping is not taken for a brief one.
+    NaN for a value that scores nothing, or whose end nobody saw.
     """
-    times = table[:, TIME]
-    levels, where = np.unique(table[:, VALUE], return_inverse=True)
-    is_bad = np.array([is_as_bad(field, one, level) for one in levels.tolist()])[where]
+    times, levels = table[:, TIME], table[:, VALUE]
     held_s = np.diff(times, append=np.inf)
     is_open = held_s > LONGEST_GAP_S
-    first, end = (np.searchsorted(times, (at // 60 + minutes) * 60) for minutes in (-1, 2))
-    sums = (np.cumsum(np.append(0, each * is_bad)) for each in (np.where(is_open, 0, held_s), is_open))
-    seconds, unknown = (each[end] - each[first] for each in sums)
-    return [None if is_unknown else int(total) for total, is_unknown in zip(seconds, unknown, strict=True)]
+    lasted = np.full(len(table), np.nan)
+    for level in (one for one in np.unique(levels).tolist() if band(field, one)):
+        is_low = field == "spo2" or level < signs.SIGNS[field].usual
+        as_bad, at = np.flatnonzero(levels <= level if is_low else levels >= level), levels == level
+        first, end = (np.searchsorted(times[as_bad], (times[at] // 60 + step) * 60) for step in (-1, 2))
+        sums = (np.cumsum(np.append(0, each[as_bad])) for each in (np.where(is_open, 0, held_s), is_open))
+        seconds, unknown = (each[end] - each[first] for each in sums)
+        lasted[at] = np.where(unknown, np.nan, seconds)
+    return lasted
 
 
 def _extremes(field: str, table: Array) -> Iterator[Value]:
     """An app that sends averages gives their extremes too, but neither when they were nor for how long."""
     for column in (LOWEST, HIGHEST):
         for seconds, average, level in table[table[:, column] > 0][:, [TIME, VALUE, column]].tolist():
-            if _stands_out(field, level, average) and not is_as_bad(field, average, level):
+            if _stands_out(field, level, average):
                 yield Value(int(seconds), field, level, None, 0)

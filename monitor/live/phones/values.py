@@ -18,11 +18,12 @@ def new(device: Device, sent: list[Value]) -> list[Observation]:
     if not sent:
         return []
     stored = _stored(device, min(value.time for value in sent), max(value.time for value in sent))
-    known = {value[:3] for value, _ in stored}
-    # Another device's values do not stand for this one's, since they may be withdrawn.
+    known, repeated = {value[:3] for value, _ in stored if not value.is_brief}, {value[:3] for value in sent}
+    # Another device's values stand only for the same records, since they may be withdrawn.
     periods: defaultdict[tuple[str, int], list[Value]] = defaultdict(list)
-    for value in (value for value, sender in stored if sender in (device.pk, None)):
-        periods[value.field, value.seconds // PERIOD_S].append(value)
+    for value, sender in stored:
+        if sender in (device.pk, None) or value[:3] in repeated:
+            periods[value.field, value.seconds // PERIOD_S].append(value)
     added = []
     for value in sorted(sent, key=lambda value: value[:3]):
         period = periods[value.field, value.seconds // PERIOD_S]
@@ -48,9 +49,9 @@ def _is_alike(stored: Value, value: Value) -> bool:
     sign = signs.SIGNS[value.field]
     is_near = abs(stored.level - value.level) < sign.step(1 if value.level > stored.level else -1)
     # A dip that was brief in one post may prove longer in the next.
-    has_grown = stored.lasted_s is not None and stored.lasted_s < min(60, value.lasted_s or 60)
+    has_grown = stored.is_brief and not value.is_brief
     is_same_band = band(value.field, stored.level) == band(value.field, value.level)
-    return is_near and is_same_band and not (has_grown and value.lasted_s != 0)
+    return is_near and is_same_band and not has_grown
 
 
 def _stored(device: Device, since: datetime, until: datetime) -> list[tuple[Value, int | None]]:

@@ -14,6 +14,7 @@ from monitor.alerts.board import status_now
 from monitor.live import devices
 from monitor.live.models import Device, Sync
 from monitor.live.phones import reading, syncs
+from monitor.live.withdrawal import withdraw
 from monitor.uploads import withdrawal
 from monitor.vitals import observations
 from monitor.vitals.loading import assessment_at
@@ -108,7 +109,12 @@ FORGOTTEN = {"exercise": [WALK["exercise"][0] | {"start_time": (NOW - 300 * MINU
         (of("oxygen_saturation", *[97] * 20, 78, 76, *[97] * 20, every_s=5), CALM),
         (of("oxygen_saturation", *[97] * 20, *[78] * 8, *[97] * 20, every_s=5), EMERGENCY),
         (of("oxygen_saturation", *[97, 97, 97, 88] * 10, 97, every_s=5), WARD),
+        (of("oxygen_saturation", *[93] * 150, 70, *[93] * 150, every_s=1), CALM),
+        (of("oxygen_saturation", *[97] * 70, *[88] * 10, 70, *[88] * 22, *[97] * 70, every_s=1), WARD),
         (of("heart_rate", 70, 70, 152), ASKS),
+        (of("heart_rate", 152, 70, 70, 70, 152), EMERGENCY),
+        (of("heart_rate", 152, *[70] * 12, 152), ASKS),
+        (of("heart_rate", *([80] * 7 + [170] * 5) * 5, every_s=5), EMERGENCY),
         (of("heart_rate", 70, 30, 70, 70, 152, 70), ASKS),
         (of("heart_rate", 70, 152, 155), EMERGENCY),
         (of("heart_rate", 30, 32, every_s=3000), EMERGENCY),
@@ -141,7 +147,7 @@ def test_a_pulse_that_stays_high_after_a_workout_alerts(sync, patient, clock):
 
 def test_dips_are_charted_with_how_long_they_lasted(sync, patient):
     sync(of("oxygen_saturation", 96, 78, 76, 96, 97))
-    assert charted(patient, "spo2", "lasted_s") == [(96, None), (78, 120), (76, 120), (96, None)]
+    assert charted(patient, "spo2", "lasted_s") == [(96, None), (78, 120), (76, 60), (96, None)]
 
 
 def test_the_extreme_of_an_average_is_charted_but_not_scored(sync, patient):
@@ -182,6 +188,20 @@ def test_of_two_sources_at_one_time_the_worse_counts(sync, patient, order, apart
         from_another_phone(patient, first)
         sync(second)
     assert counting(patient) == {"rr": (30, "device"), "pulse": (140, "device"), "spo2": (88, "device")}
+
+
+@pytest.mark.parametrize(("ill", "apart_s"), [(160, 0), (160, 20), (30, 20), (30, -20)])
+def test_a_second_watch_with_ordinary_pulses_does_not_make_each_bad_one_lone(sync, patient, ill, apart_s):
+    from_another_phone(patient, of("heart_rate", *[70, 80] * 5, last_s=30 + apart_s))
+    sync(of("heart_rate", *[ill] * 10))
+    assert outcome(patient) == EMERGENCY
+
+
+@pytest.mark.parametrize(("minutes_ago", "expected"), [(5, EMERGENCY), (3 * 24 * 60, ASKS)])
+def test_only_a_recent_pulse_by_hand_bears_a_devices_out(sync, patient, nurse, minutes_ago, expected):
+    observations.record(patient, nurse, pulse=112, taken_at=NOW - minutes_ago * MINUTE)
+    sync(of("heart_rate", 152))
+    assert outcome(patient) == expected
 
 
 def test_a_phone_cannot_cancel_a_nurses_value(sync, patient, nurse):
@@ -280,6 +300,20 @@ def test_a_phones_values_are_withdrawn_together(post, patient, device, nurse, cl
     )
     assert standing == (([97], [15]) if is_read else ([], []))
     assert (patient.alerts.unresolved().count(), Device.objects.active().count()) == (0, 0)
+
+
+def test_a_phone_that_is_set_up_again_does_not_bring_back_what_was_withdrawn(
+    sync, patient, device, nurse, clock
+):
+    body = of("respiratory_rate", *[14] * 20) | of("heart_rate", *[70] * 20) | WALK
+    sync(body)
+    withdraw(device, NOW - 90 * MINUTE, nurse)
+    clock.shift(5 * MINUTE)
+    from_another_phone(patient, body | of("oxygen_saturation", 96, last_s=-120))
+    runner.drain()
+    assert [(one.pulse, one.spo2) for one in patient.observations.not_struck()] == [(None, 96)]
+    assert (patient.readings.count(), patient.workouts.count()) == (0, 0)
+    assert "40 from a time that a nurse has withdrawn" in Device.objects.active().get().sync_problem
 
 
 def test_rates_that_came_as_a_file_and_were_withdrawn_do_not_come_back(sync, patient, nurse):
