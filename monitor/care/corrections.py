@@ -23,8 +23,8 @@ from monitor.vitals.fields import CLOCK_SKEW
 from monitor.vitals.models import Observation
 from monitor.vitals.precedence import Origin
 
-# What changes later than this is news of the patient, and no correction.
-CORRECTED_WITHIN = timedelta(minutes=30)
+# A slip can be corrected for the first of these, and a value that was sound only for the second.
+CORRECTED_WITHIN, RETYPED_WITHIN = timedelta(minutes=30), timedelta(minutes=5)
 _GRAVITY: dict[Any, int] = {"severe": 2, "more": 1, "worse": 1, True: 1}
 
 
@@ -73,15 +73,23 @@ def _repeats(form: CheckInForm, check_in: CheckIn) -> bool:
     said = set(known.items())
     if form.doubts:
         said.update(*(_values_of(old).items() for old in check_in.replaced.all()))
-    return said.issuperset((form.answers | form.values).items()) and doubts == (check_in.doubts or {})
+    sent = form.answers | form.values
+    if "taken_at" not in _changed(known, sent):
+        sent.pop("taken_at", None)  # A form that had to wait was dated meanwhile.
+    return said.issuperset(sent.items()) and doubts == (check_in.doubts or {})
 
 
 def _is_in_time(form: CheckInForm, check_in: CheckIn) -> bool:
-    """Values without a time were taken just now, so they never join a set that was dated hours back."""
-    times = [check_in.time]
-    if "taken_at" not in form.values:
-        times.append(_stored_values(check_in).get("taken_at", check_in.time))
-    return timezone.now() - min(times) <= CORRECTED_WITHIN
+    """Whether the form can still be about that check-in, and is not news of the patient."""
+    now, stored = timezone.now(), _stored_values(check_in)
+    # Values without a time were taken just now, so they never join a set that was dated hours back.
+    taken_at = check_in.time if "taken_at" in form.values else stored.get("taken_at", check_in.time)
+    is_measured_again = _changed(stored, form.values) - (check_in.doubts or {}).keys() - {"taken_at"}
+    if now - min(check_in.time, taken_at) > (RETYPED_WITHIN if is_measured_again else CORRECTED_WITHIN):
+        return False
+    # What a patient says again, after a nurse has closed the matter, must alert again.
+    closed = check_in.patient.alerts.filter(resolved_by__isnull=False, resolved_at__gte=check_in.time)
+    return not closed.exists()
 
 
 def _answers_doubts(form: CheckInForm, check_in: CheckIn) -> bool:
@@ -89,9 +97,6 @@ def _answers_doubts(form: CheckInForm, check_in: CheckIn) -> bool:
     if not check_in.doubts:
         return False
     if any(getattr(check_in, name) not in (None, "", answer) for name, answer in form.answers.items()):
-        return False
-    # What a patient says again, after a nurse has closed the matter, must alert again.
-    if check_in.patient.alerts.filter(resolved_by__isnull=False, resolved_at__gte=check_in.time).exists():
         return False
     changed = _changed(_stored_values(check_in), form.values) - check_in.doubts.keys()
     is_about_the_slip = not check_in.doubts.keys().isdisjoint({*form.values, *form.doubts})

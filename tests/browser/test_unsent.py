@@ -68,6 +68,34 @@ def test_a_check_in_waits_says_whom_to_ring_and_is_sent_after_signing_in(new_pag
     excuse(problems, "DISCONNECTED|502")
 
 
+@pytest.mark.parametrize(("retyped", "dated"), [(None, "09:00"), ("95", "09:20")])
+def test_a_check_in_that_waited_is_dated_when_its_numbers_were_typed(
+    page, arrive, patient, time_machine, problems, retyped, dated
+):
+    time_machine.move_to("2026-07-01 09:00:10Z")
+    page.clock.install()
+    arrive(page, patient.user, reverse("care:check_in"))
+    for name, answer in {
+        "feeling": "same",
+        "breathless": "no",
+        "chest_pain": "no",
+        "confusion": "no",
+    }.items():
+        page.locator(f"[name={name}][value={answer}]").check(force=True)
+    page.locator("[name=spo2]").fill("97")
+    page.route("**/check-in/", lambda route: route.fulfill(status=502), times=1)
+    page.get_by_role("button", name="Send my check-in").click()
+    expect(page.get_by_text("The server is not working")).to_be_visible()
+    time_machine.move_to("2026-07-01 09:20:10Z")
+    page.clock.fast_forward("20:00")
+    if retyped:
+        page.locator("[name=spo2]").fill(retyped)
+    with page.expect_navigation():
+        page.get_by_role("button", name="Send my check-in").click()
+    assert f"{patient.observations.get().taken_at:%H:%M}" == dated
+    excuse(problems, "502")
+
+
 def test_observations_outlive_the_lock_with_their_time_for_that_nurse_alone(
     page, arrive, patient, nurse, admin, time_machine, problems
 ):

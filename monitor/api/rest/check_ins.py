@@ -30,6 +30,7 @@ class CheckInIn(VitalSignsIn):
     confirm_no_breaths: bool | None = Field(None, description="An rr of 0 waits for this.", examples=[False])
 
     _slips: dict[str, list[str]] = PrivateAttr(default_factory=dict)
+    _has_feeling: bool = PrivateAttr(default=True)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -44,7 +45,7 @@ class CheckInIn(VitalSignsIn):
         sound = {name: value for name, value in sent.items() if name not in slips}
         body = validate({"feeling": CheckIn.Feeling.SAME} | sound)
         body = body.model_copy(update=dict.fromkeys(slips.keys() & {"feeling"}))
-        body._slips = slips
+        body._slips, body._has_feeling = slips, sent.get("feeling") is not None
         return body
 
 
@@ -79,7 +80,7 @@ class _Form(CheckInForm):
 
     def __init__(self, body: CheckInIn) -> None:
         super().__init__(dict(body))
-        self.slips = body._slips
+        self.slips, self.has_feeling = body._slips, body._has_feeling
 
     def clean(self) -> None:
         for name, messages in self.slips.items():
@@ -90,7 +91,7 @@ class _Form(CheckInForm):
     @property
     def cannot_wait(self) -> bool:
         """Values that come without a word of how the patient feels are no check-in."""
-        return self.has_warning or (bool(self.answers) and super().cannot_wait)
+        return self.has_warning or ((self.has_feeling or bool(self.answers)) and super().cannot_wait)
 
 
 @router.get("/patients/{int:patient_id}/check-ins", response=list[CheckInOut], url_name="check_ins")

@@ -116,7 +116,12 @@ class CheckInPageForm(CheckInForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        del self.fields["acvpu"], self.fields["taken_at"]
+        del self.fields["acvpu"]
         for name, label, help_text in self.wording:
             self.fields[name].label, self.fields[name].help_text = label, help_text
         self.order_fields([*ANSWERS, "spo2", "pulse", "on_oxygen", "temperature_c", *_PRESSURES, "rr"])
+
+    def clean(self) -> None:
+        # The page fills in the time unseen, so nobody could correct it.
+        self.errors.pop("taken_at", None)
+        super().clean()

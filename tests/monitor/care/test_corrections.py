@@ -4,6 +4,7 @@ from uuid import uuid4
 import pytest
 from django.utils import timezone
 
+from monitor.alerts import answers
 from monitor.care import schedules
 from monitor.care.models import CheckIn, Schedule
 from monitor.patients.models import AuditEvent
@@ -122,6 +123,30 @@ def test_values_of_now_do_not_join_a_set_that_was_dated_back(post, patient):
     post(spo2=96, temperature_c=3.7, taken_at=(now - timedelta(hours=10)).isoformat())
     assert post(rr=34, pulse=155).json()["ring"] == "emergency"
     assert charted(patient, "rr", "spo2") == [(34, None), (None, 96)]
+
+
+def test_a_value_that_is_measured_again_later_does_not_strike_the_first(post, patient, clock):
+    post(spo2=92, temperature_c=38.4, pulse=900)
+    clock.shift(25 * MINUTE)
+    post(spo2=97, pulse=70)
+    assert charted(patient, "spo2", "temperature_c") == [(97, None), (92, 38.4)]
+
+
+def test_chest_pain_in_a_correction_alerts_again_after_a_resolution(same_form, bedside):
+    same_form(chest_pain="yes", **SWAPPED)
+    answers.resolve(bedside.patient.alerts.get(kind="check_in"), bedside.nurse, "Settled")
+    same_form(20 * MINUTE, chest_pain="yes", **RIGHT)
+    assert bedside.patient.alerts.unresolved().filter(kind="check_in").count() == 1
+
+
+def test_a_slip_in_the_feeling_keeps_the_values(post):
+    assert post(feeling="bad", spo2=80).json()["ring"] == "emergency"
+
+
+def test_a_form_that_arrived_and_was_then_dated_is_stored_once(same_form, patient):
+    same_form(spo2=97)
+    same_form(40 * MINUTE, spo2=97, taken_at=patient.check_ins.get().time.isoformat())
+    assert (patient.check_ins.count(), charted(patient, "spo2")) == (1, [(97,)])
 
 
 def test_a_check_in_with_other_answers_is_no_correction(post):

@@ -25,6 +25,7 @@
   const typedFields = (form) => [...form.querySelectorAll("input[name]:not([type=hidden], [data-secret]), textarea[name], select[name]")];
   // These say what the typed values were based on, so they belong with them.
   const hiddenFields = (form) => [...form.querySelectorAll("[type=hidden]:is([name^=initial-], [data-keep])")];
+  const unseenTime = (form) => form.querySelector("[type=hidden][name=taken_at]");
   const isTick = (field) => field.matches("[type=checkbox], [type=radio]");
 
   const stored = JSON.parse(sessionStorage.getItem(STORE));
@@ -73,6 +74,8 @@
 
   // An empty time means "just now", which stops being true while the form waits.
   function dateIt(form, draft) {
+    const unseen = unseenTime(form);
+    if (unseen) unseen.value = new Date(draft.typedAt).toISOString();
     const field = form.querySelector("[type=datetime-local]");
     if (!field || field.value || draft.isDated) return;
     // Swedish writes a time as the field wants it.
@@ -160,10 +163,18 @@
     if (!sending.has(keyOf(form))) send(form, event.submitter);
   });
 
-  document.addEventListener("input", ({ target: { form } }) => {
+  document.addEventListener("input", ({ target }) => {
+    const { form } = target;
     if (!form || !isOurs(form)) return;
     typedAt.set(keyOf(form), now());
-    if (drafts.has(keyOf(form))) keep(form);
+    const draft = drafts.get(keyOf(form));
+    if (!draft) return;
+    // A number that is typed anew was measured anew.
+    if (unseenTime(form) && !isTick(target)) {
+      draft.typedAt = now();
+      dateIt(form, draft);
+    }
+    keep(form);
   });
 
   function keepFilledIn() {
