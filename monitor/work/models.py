@@ -19,7 +19,7 @@ class Job(models.Model):
     paused_until = models.DateTimeField(null=True)
     # Jobs that share this name run one at a time.
     series = models.CharField(max_length=40, blank=True)
-    # A machine runs one large job of a kind at a time, which bounds its memory and keeps a process free.
+    # A machine runs few large jobs at a time, which bounds its memory and keeps a process free.
     is_large = models.BooleanField(default=False)
 
     attempts = models.PositiveIntegerField(default=0)

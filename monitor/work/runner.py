@@ -80,11 +80,20 @@ def sweep() -> None:
 
 
 def _take_room(kind: str, until: contextlib.ExitStack) -> bool:
-    """Whether no other process of this machine is running a large job of this kind."""
+    """A machine runs one large job of a kind at a time, and keeps a process free of them if it has two."""
+    places = range(max(settings.CELERY_WORKER_CONCURRENCY - 1, 1))
+    with contextlib.ExitStack() as locks:
+        has_room = _lock(kind, locks) and any(_lock(f"large-{place}", locks) for place in places)
+        if has_room:
+            until.push(locks.pop_all())
+    return has_room
+
+
+def _lock(name: str, until: contextlib.ExitStack) -> bool:
     try:
-        room = os.open(Path(settings.DATA_DIR, "tmp", f"{kind}.lock"), os.O_WRONLY | os.O_CREAT | os.O_TRUNC)
-        until.callback(os.close, room)
-        fcntl.flock(room, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        file = os.open(Path(settings.DATA_DIR, "tmp", f"{name}.lock"), os.O_WRONLY | os.O_CREAT | os.O_TRUNC)
+        until.callback(os.close, file)
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as error:
         # A file system without locks merely goes without this limit.
         return not isinstance(error, BlockingIOError)

@@ -219,6 +219,21 @@ def test_large_uploads_are_read_one_at_a_time_and_small_ones_meanwhile(patient, 
     assert order == [small.pk, large.pk, also_large.pk]
 
 
+@pytest.mark.parametrize(("processes", "at_once"), [(1, 1), (2, 1), (3, 2), (4, 3)])
+def test_large_jobs_of_different_kinds_leave_a_process_free(db, settings, monkeypatch, processes, at_once):
+    settings.CELERY_WORKER_CONCURRENCY, running = processes, []
+
+    def run_while_others_work(job):
+        running.append(job.kind)
+        runner.run_next()
+
+    for kind in "abcd":
+        monkeypatch.setitem(runner.KINDS, kind, runner.Kind(run_while_others_work))
+        queue.add(Job(kind=kind, subject=1, is_large=True))
+    runner.run_next()
+    assert len(running) == at_once
+
+
 def test_background_work_waits_for_everybody_else(patient, clock):
     intake.accept(patient, [e4(2)], None, background=True)
     clock.shift(timedelta(hours=1))
