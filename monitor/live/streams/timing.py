@@ -4,8 +4,7 @@ Half the true rate halves the pulse and the breathing alike, and each batch then
 rate leaves a gap after each. A stepped clock or a lost batch does either once, so only a habit counts.
 """
 
-from collections.abc import Iterable
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -26,19 +25,17 @@ HABIT_S = 90
 LONG_BATCH_S, NEIGHBOURS = 70, 4
 # Fills are even if half of them are this close to their median.
 EVEN_WITHIN = 0.15
-# A batch that begins with this many samples of the one before is a resend.
+# A batch that begins with this many samples of the one before repeats them.
 HEAD_SAMPLES = 8
 
 
 def checked(batches: Iterable[Run]) -> tuple[list[Run], list[Run]]:
     """One sensor's batches, at the rate that even overlaps show. Also those whose rate is in doubt."""
     ordered = sorted(batches, key=lambda batch: batch.start_s)
-    joins = list(pairwise(_without_resends(ordered)))
+    joins = list(_joins(ordered)) if ordered else []
     if not joins:
         return ordered, []
-    starts = np.array([last.start_s for last, _ in joins])
-    steps = np.array([batch.start_s - last.start_s for last, batch in joins])
-    fills = np.array([last.end_s - last.start_s for last, _ in joins]) / steps
+    starts, steps, fills = np.array(joins).T
     habits, are_even = _habits(fills, max(round(HABIT_S / np.median(steps)), 2))
     doubted = []
     for place, batch in enumerate(ordered):
@@ -51,16 +48,28 @@ def checked(batches: Iterable[Run]) -> tuple[list[Run], list[Run]]:
     return ordered, doubted
 
 
-def _without_resends(ordered: list[Run]) -> list[Run]:
-    kept = ordered[:1]
+def _joins(ordered: list[Run]) -> Iterator[tuple[float, float, float]]:
+    """For each batch that another follows: its start, the time to the next start, and its fill."""
+    last = ordered[0]
     for batch in ordered[1:]:
-        last = kept[-1]
-        is_resent = (
-            batch.start_s < last.end_s and batch.values[:HEAD_SAMPLES].tobytes() in last.values.tobytes()
-        )
-        if not is_resent and batch.start_s - last.start_s > (last.end_s - last.start_s) / HIGHEST_FILL:
-            kept.append(batch)
-    return kept
+        step_s, before = batch.start_s - last.start_s, _samples_before(batch, last)
+        is_resent = before == 0 or before + len(batch.values) <= len(last.values)
+        if not is_resent and step_s > (last.end_s - last.start_s) / HIGHEST_FILL:
+            yield last.start_s, step_s, before / last.fs / step_s
+            last = batch
+
+
+def _samples_before(batch: Run, last: Run) -> int:
+    """How many of the last batch's samples come before this one: all, unless it repeats some of them."""
+    if batch.start_s >= last.end_s:
+        return len(last.values)
+    samples, head, size = last.values.tobytes(), batch.values[:HEAD_SAMPLES].tobytes(), last.values[0].nbytes
+    # A flat or regular signal holds the head in many places.
+    expected = round((batch.start_s - last.start_s) * last.fs) * size
+    found = (samples.rfind(head, 0, expected + len(head)), samples.find(head, expected))
+    return (
+        min((at for at in found if at >= 0), key=lambda at: abs(at - expected), default=len(samples)) // size
+    )
 
 
 def _habits(fills: Array, reach: int) -> tuple[Array, Array]:

@@ -27,7 +27,7 @@ def announced(fs, seconds, minutes=6):
 def batches(seconds, fs=64, length=None, jitter=0.2):
     rng = np.random.default_rng(1)
     return [
-        Run(at + rng.uniform(0, jitter), fs, SIGNAL[at * 64 : (at + (length or seconds)) * 64])
+        Run(at + rng.uniform(0, jitter), fs, SIGNAL[at * 64 : round((at + (length or seconds)) * 64)])
         for at in range(0, 900, seconds)
     ]
 
@@ -74,6 +74,7 @@ def test_jitter_resends_losses_and_a_stepped_clock_are_left_alone(seconds):
     honest = {
         "jitter": plain,
         "sliding windows": batches(seconds, length=3 * seconds),
+        "small overlaps": batches(seconds, length=1.2 * seconds),
         "cut another way too": plain + batches(45),
         "resent and dated afresh": plain + shifted(plain, 0.4 * seconds),
         "losses": [run for place, run in enumerate(plain) if place % 7],
@@ -83,6 +84,11 @@ def test_jitter_resends_losses_and_a_stepped_clock_are_left_alone(seconds):
     for name, sent in honest.items():
         runs, doubted = timing.checked(sent)
         assert ({run.fs for run in runs}, doubted) == ({64}, []), name
+
+
+def test_repeated_samples_do_not_hide_a_wrong_rate():
+    sent = batches(10, 32, length=12)
+    assert len(timing.checked(sent)[1]) == len(sent)
 
 
 def test_only_the_part_before_a_sender_was_mended_is_doubted():
