@@ -36,6 +36,7 @@ class RemovalForm(forms.Form):
         sessions = pieces.sessions_of(device).filter(withdrawn_at=None).order_by("-stream_hour")
         values = device.observations.not_struck().datetimes("taken_at", "hour", "DESC", UTC)
         found = {*sessions.values_list("stream_hour", flat=True)[:HOURS_OFFERED], *values[:HOURS_OFFERED]}
+        found.update(device.uploads.datetimes("started_at", "hour", "DESC", UTC)[:HOURS_OFFERED])
         hours = sorted(filter(None, found), reverse=True)[:HOURS_OFFERED]
         self.fields["since"].choices = [  # type: ignore[attr-defined]
             ("", "No: keep its readings"),

@@ -26,7 +26,7 @@ class Device(models.Model):
 
     heard_at = models.DateTimeField(null=True)
     calls_in_minute = models.PositiveIntegerField(default=0)
-    # What its batches took on the last day that it sent any. See streams/limits.py.
+    # What it stored on the last day that it sent anything. See streams/limits.py.
     stored_on = models.DateField(null=True)
     bytes_stored = models.PositiveBigIntegerField(default=0, db_default=0)
     battery = models.PositiveSmallIntegerField(null=True)

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from django.db.models import Min
+from django.db.models import Min, Q
 from django.utils import timezone
 
 from monitor.live import devices
@@ -31,7 +31,9 @@ def withdraw(device: Device, since: datetime, by: User) -> None:
     if changed_from:
         facts_changed.send(Device, patient_id=device.patient_id, since=changed_from)
     sessions = pieces.sessions_of(device).filter(stream_hour__gte=since).order_by("-stream_hour")
-    withdrawal.withdraw_all(list(sessions), by, reason)
+    # A file goes whole, and so does one whose times are not known yet.
+    files = device.uploads.filter(Q(ended_at__gt=since) | Q(ended_at=None)).order_by("-pk")
+    withdrawal.withdraw_all([*sessions, *files], by, reason)
 
 
 def _drop_what_waits(device: Device, since: datetime) -> None:

@@ -30,6 +30,7 @@ def accept(
     options: Mapping[str, Any] | None = None,
     *,
     background: bool = False,
+    device_id: int | None = None,
 ) -> tuple[WatchSession, bool]:
     """Store files and queue their reading. Returns the session, and whether it is new.
 
@@ -49,7 +50,7 @@ def accept(
 
     size = sum(file.size for file in distinct)
     fresh = WatchSession(patient=patient, uploaded_by=user, fingerprint=fingerprint, size=size)
-    fresh.file_name = _named(distinct)
+    fresh.file_name, fresh.sent_by_id = _named(distinct), device_id
     try:
         storage.save_originals(fresh.folder, distinct)
         with locked(patient.pk):

@@ -16,7 +16,15 @@ from typing import NamedTuple
 from django.db.models import F, Max, Min, Q, QuerySet
 
 from monitor.uploads.models import Chunk, Reading, WatchSession
-from monitor.uploads.results import DEVICE_METHOD, RATES_PER_CHUNK, Row, pulse_band, rate_gravity, rows_of
+from monitor.uploads.results import (
+    DEVICE_METHOD,
+    RATES_PER_CHUNK,
+    USUAL_PULSE,
+    Row,
+    pulse_band,
+    rate_gravity,
+    rows_of,
+)
 from rrcore import news2
 from rrcore.reading import Reason
 
@@ -147,7 +155,7 @@ def _write(patient_id: int, wanted: list[Candidate], span: Span, from_device: bo
 
 
 def choose_minutes(candidates: Iterable[Candidate]) -> list[Candidate]:
-    """Minutes that do not overlap: trusted before doubtful before absent, then the worse, then the first."""
+    """Minutes that do not overlap: red, trusted, doubtful and absent; then the worse, then the first."""
     chosen: dict[int, Candidate] = {}
     for candidate in sorted(candidates, key=_worth):
         minute = int(candidate.time.timestamp() // 60)
@@ -165,13 +173,17 @@ def choose_device_rates(candidates: Iterable[Candidate]) -> list[Candidate]:
     return list(chosen.values())
 
 
-def _worth(candidate: Candidate) -> tuple[bool, bool, int, float, int]:
-    """Inside a band, unless it is red, neither is worse: two recordings of one signal must not take turns."""
+def _worth(candidate: Candidate) -> tuple[float, ...]:
+    """Less for the minute to keep. Normal ones tie, so two recordings of one signal do not take turns."""
     row = candidate.row
     band, distance = rate_gravity(row.rr)
-    pulse = pulse_band(news2.round_rate(row.pulse)) if row.pulse else 0
+    pulse = news2.round_rate(row.pulse) if row.pulse and row.reason != Reason.MOTION else USUAL_PULSE
+    by_pulse = pulse_band(pulse)
+    # A red pulse counts even where the breathing was unclear.
+    is_red = by_pulse == news2.RED or (row.trusted and band == news2.RED)
     is_absent = row.reason in (Reason.GAP, Reason.NOT_WORN)
-    return not row.trusted, is_absent, -max(band, pulse), -distance if band == news2.RED else 0, -band - pulse
+    furthest = (distance if band else 0) + (abs(pulse - USUAL_PULSE) if by_pulse else 0)
+    return not is_red, not row.trusted, is_absent, -max(band, by_pulse), -band - by_pulse, -furthest
 
 
 def _start_of_slice(patient_id: int, span: Span) -> datetime:

@@ -41,6 +41,8 @@ class WatchSession(models.Model):
 
     patient = models.ForeignKey("patients.Patient", models.CASCADE, related_name="sessions")
     uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    # The device that sent it as a file.
+    sent_by = models.ForeignKey("live.Device", models.SET_NULL, null=True, related_name="uploads")
     created_at = models.DateTimeField(default=timezone.now)
     fingerprint = models.CharField(max_length=64, default=random_key)
     folder = models.CharField(max_length=32, default=random_key)

@@ -16,6 +16,7 @@ from rrcore.recording import DeviceRate
 DEVICE_METHOD = "device"
 RATES_PER_CHUNK = 1000
 MISTIMED, MISTIMED_CONFIDENCE = "sender’s timing", 0.5
+USUAL_PULSE = 70
 USUAL_RATE = 16
 
 

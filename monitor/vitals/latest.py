@@ -149,8 +149,8 @@ def _last_ten_minutes(minutes: list[Minute]) -> list[Minute]:
 
 def _qualified(rate: Value, window: Window) -> Value:
     if rate.origin == Origin.DEVICE:
-        return rate._replace(caveat=rate.caveat or UNKNOWN_ACCURACY)
-    if window.is_overtaken(rate.value):
+        caveat = UNKNOWN_ACCURACY
+    elif window.is_overtaken(rate.value):
         caveat = OVERTAKEN
     elif window.is_between_pauses():
         caveat = PAUSING

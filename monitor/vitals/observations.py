@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from monitor.patients import audit
@@ -12,7 +11,7 @@ from monitor.patients.locks import locked
 from monitor.patients.models import Patient, User
 from monitor.patients.signals import facts_changed
 from monitor.vitals import charting, pulse_checks
-from monitor.vitals.models import DEVICE_MEASUREMENTS, MEASUREMENTS, Observation
+from monitor.vitals.models import MEASUREMENTS, Observation
 from monitor.vitals.precedence import Origin
 from rrcore import news2
 
@@ -55,11 +54,6 @@ def _checked(patient: Patient, user: User | None, origin: Origin, values: Mappin
     observation.clean_fields(exclude=["patient", "entered_by", *unrecordable])
     if observation.temperature_c is not None:
         observation.temperature_c = news2.round_half_up(observation.temperature_c, places=1)
-    given = {field for field in MEASUREMENTS if getattr(observation, field) is not None}
-    if origin == Origin.DEVICE and not (given and given.issubset(DEVICE_MEASUREMENTS)):
-        raise ValidationError(
-            f"A device’s observation holds one or more of {', '.join(DEVICE_MEASUREMENTS)}."
-        )
     return observation
 
 

@@ -122,6 +122,11 @@ def _check(
     )
     if confirmed_at:
         fits = [one for one in fits if one.known.entered_at and one.known.entered_at > confirmed_at]
+    # What a nurse's pulse put in doubt, the patient's own cannot clear.
+    by_nurse = [one for one in fits if one.known.by_nurse and one.at < end + SAME_HOUR]
+    is_nurses_doubt = not by_nurse[-1].fits if by_nurse else before.get("by_nurse")
+    if is_nurses_doubt:
+        fits = [one for one in fits if one.known.by_nurse or not one.fits]
     # Of those that are as near as each other, the last counts.
     own = min(
         (one for one in reversed(fits) if start <= one.at < end), key=lambda one: one.apart, default=None
@@ -198,14 +203,17 @@ def _neighbour(session: WatchSession, *, later: bool) -> WatchSession | None:
 
 
 def _pulses(patient_id: int) -> QuerySet[Observation]:
-    return Observation.objects.not_struck().filter(patient=patient_id, pulse__gt=UNRECORDABLE)
+    return Observation.objects.counting().filter(patient=patient_id, pulse__gt=UNRECORDABLE)
 
 
 def _taken(patient_id: int, since: datetime, until: datetime) -> list[Pulse]:
     by_people = [Observation.Origin.HAND, Observation.Origin.PATIENT]
     taken = _pulses(patient_id).filter(origin__in=by_people, taken_at__range=(since, until))
-    rows = taken.order_by("taken_at", "pk").values_list("taken_at", "pulse", "entered_at")
-    return [Pulse(time, pulse or 0, entered_at) for time, pulse, entered_at in rows]
+    rows = taken.order_by("taken_at", "pk").values_list("taken_at", "pulse", "entered_at", "origin")
+    return [
+        Pulse(time, pulse or 0, entered_at, by_nurse=origin == Observation.Origin.HAND)
+        for time, pulse, entered_at, origin in rows
+    ]
 
 
 def _minutes(sessions: list[WatchSession]) -> list[Pulse]:

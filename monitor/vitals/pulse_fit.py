@@ -29,6 +29,7 @@ class Pulse(NamedTuple):
     value: float
     entered_at: datetime | None = None
     rr: float | None = None
+    by_nurse: bool = False
 
 
 class Fit(NamedTuple):
@@ -71,7 +72,8 @@ def of_own_rate(found: Fit, is_stream: bool) -> dict[str, Any]:
         f"{found.known.value:.0f}/min was taken {when}. "
         "If its sampling rate is wrong, so is its breathing rate."
     )
-    return {"verdict": Verdict.DIFFERS, "finding": finding, "pulse": found.pulse, "known": found.known.value}
+    known = {"known": found.known.value, "by_nurse": found.known.by_nurse}
+    return {"verdict": Verdict.DIFFERS, "finding": finding, "pulse": found.pulse, **known}
 
 
 def of_given_rate(fs: float, found: Fit | None, minutes: Sequence[Pulse]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from monitor.uploads.results import USUAL_RATE
+from monitor.uploads.results import USUAL_PULSE, USUAL_RATE
 from monitor.vitals.models import MAY_BE_UNRECORDABLE, MEASUREMENTS, UNRECORDABLE, Consciousness, Observation
 from rrcore import news2
 
@@ -29,7 +29,7 @@ SIGNS = {
     "spo2": Sign("SpO2", "{}%", "SpO2 {}", usual=92, step_down=3, step_up=3),
     "oxygen": Sign("Air or oxygen"),
     "systolic_bp": Sign("Systolic BP", "{} mmHg", "BP {}", usual=130, step_down=10, step_up=10),
-    "pulse": Sign("Pulse", "{}/min", "Pulse {}", usual=70, step_down=5, step_up=10),
+    "pulse": Sign("Pulse", "{}/min", "Pulse {}", usual=USUAL_PULSE, step_down=5, step_up=10),
     "consciousness": Sign("Consciousness"),
     "temperature": Sign("Temperature", "{:.1f} °C", "Temp {:.1f}", usual=37, step_down=0.5, step_up=0.5),
 }

@@ -3,12 +3,11 @@
 from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 
-from monitor.vitals.exertion import CATCHING_BREATH
+from monitor.vitals.exertion import CATCHING_BREATH, LONGEST_EXERCISE_MINUTES
 from monitor.vitals.models import Workout
 from monitor.vitals.signs import SIGNS
 
-# A workout that somebody forgot to end must not quieten a whole day.
-LONGEST = timedelta(hours=2)
+LONGEST = timedelta(minutes=LONGEST_EXERCISE_MINUTES)
 # By sign, the level from which no exercise explains it in a patient.
 BEYOND_EXERCISE = {"pulse": 200, "rr": 60}
 

@@ -48,10 +48,21 @@ _RECORDS = {
     "body_temperature": ("temperature_c", "celsius"),
     "blood_pressure": ("systolic_bp", "systolic"),
 }
+# Sessions that raise no pulse. Health Connect numbers guided breathing, stretching and yoga so.
+_RESTFUL = re.compile(r"(?i)breath|mind|meditat|stretch|flexib|yoga|^(33|71|83)$")
 _SHARED_KEYS = {"avg", "min", "max", "systolic", "diastolic"}
 _IPHONE_KEYS = {"data", "metrics", "name", "units", "date", "qty", "source", "start", "end", *_SHARED_KEYS}
 _ANDROID_MARKS = {"timestamp", "app_version", "exercise", *_RECORDS}
-_ANDROID_KEYS = {"test", "time", "start_time", "end_time", "data_origin", *_ANDROID_MARKS, *_SHARED_KEYS}
+_ANDROID_KEYS = {
+    "test",
+    "type",
+    "time",
+    "start_time",
+    "end_time",
+    "data_origin",
+    *_ANDROID_MARKS,
+    *_SHARED_KEYS,
+}
 _ANDROID_KEYS |= {key for _, key in _RECORDS.values()}
 
 
@@ -62,7 +73,7 @@ class Report:
     Attributes:
         tables: By sign and source, a row of `COLUMNS` for each record, with NaN for what it does not give.
             The signs are rr, pulse, spo2, temperature_c and systolic_bp.
-        workouts: The start and end of each, in Unix seconds.
+        workouts: The start and end of each that is not restful, in Unix seconds.
         left_out: Counts the records that were not taken, by the reason.
         is_test: Whether the app made up its values, which are then not here.
         is_broken: Whether the JSON went wrong after them.
@@ -81,7 +92,9 @@ class Report:
             held = self.tables.get((sign, source), table[:0])
             self.tables[sign, source] = np.concatenate([held, table[has_number]])
 
-    def add_workout(self, start: Any, end: Any) -> None:
+    def add_workout(self, kind: Any, start: Any, end: Any) -> None:
+        if _RESTFUL.search(str(kind)):
+            return
         if (since := _time(start)) and (until := _time(end)) and since < until:
             self.workouts.add((since.timestamp(), until.timestamp()))
 
@@ -128,7 +141,7 @@ def health_auto_export(body: Iterable[bytes], aggregation: str = "", *, whole: b
             _add_metric(report, fields, points)
             points = _Records()
         elif path == ".data.workouts[]":
-            report.add_workout(fields.get("start"), fields.get("end"))
+            report.add_workout(fields.get("name"), fields.get("start"), fields.get("end"))
         elif path == ".data":
             _require_lists(fields, "metrics")
         elif path == "":
@@ -166,7 +179,7 @@ def hc_webhook(body: Iterable[bytes], zone: tzinfo = UTC, *, whole: bool = True)
             if moment and "avg" in fields and time() in (moment.astimezone(z).time() for z in (zone, UTC)):
                 midnights[sign].add(moment.timestamp())
         elif path == ".exercise[]":
-            report.add_workout(fields.get("start_time"), fields.get("end_time"))
+            report.add_workout(fields.get("type"), fields.get("start_time"), fields.get("end_time"))
         elif path == "":
             document = fields
         # A record's metadata ends just before the record does.

@@ -76,7 +76,8 @@ def ingest_files(request: DeviceRequest) -> Status[Stored]:
     """Send the files of one recording. The same content again gives 200, and adds nothing."""
     device = request.auth
     devices.heard(device)
-    session, created = intake.accept(device.patient, receiving.receive(request), None, request.POST)
+    files = receiving.receive(request)
+    session, created = intake.accept(device.patient, files, None, request.POST, device_id=device.pk)
     if created:
         audit.record(None, "a device sent a recording", device.patient, f"{session} from {device}")
     return Status(202 if created else 200, Stored())

@@ -54,7 +54,7 @@ def read(sync: Sync, body: Iterable[bytes], *, whole: bool = True) -> Report:
         report.tables[field, source] = usable
         if not len(usable):
             del report.tables[field, source]
-    report.workouts = [span for span in report.workouts if not _within(withdrawn, np.array(span)).any()]
+    report.workouts = {span for span in report.workouts if not _within(withdrawn, np.array(span)).any()}
     return report
 
 

@@ -9,10 +9,12 @@ from itertools import groupby
 
 from django.utils import timezone
 
+from monitor.live.errors import Refused
 from monitor.live.models import Device, Sync, SyncPart
 from monitor.live.phones import posts, rates, thinning, values
 from monitor.live.phones.syncs import BLOCK_BYTES
 from monitor.live.phones.thinning import Value
+from monitor.live.streams import limits
 from monitor.patients import audit
 from monitor.patients.signals import facts_changed
 from monitor.vitals import charting
@@ -25,7 +27,11 @@ from rrcore.live.phone_apps import Report
 # A part is one transaction, which on SQLite keeps every other writer waiting.
 PART_VALUES, PART_HOURS = 200, 12
 # A review goes through everything since the oldest news, so older parts share one, after the last of them.
-REVIEWED_AT_ONCE = timedelta(hours=6)
+PRESENT = timedelta(hours=6)
+# What a value's row and its indexes take.
+VALUE_BYTES = 300
+WAIT_FOR_ROOM = timedelta(minutes=10)
+NO_ROOM = "Its older values wait: the disk is full, or it has stored its limit for today."
 
 
 def run(job: Job) -> None:
@@ -36,10 +42,9 @@ def run(job: Job) -> None:
     if sync.body is not None:
         _cut_up(job, sync)
     parts = list(sync.parts.order_by("pk")[:2])
-    if parts:
-        _store(job, sync, parts[0])
-    is_last = len(parts) < 2
-    if sync.news_until and (is_last or timezone.now() - sync.news_until <= REVIEWED_AT_ONCE):
+    must_wait = bool(parts) and not _store(job, sync, parts[0])
+    is_last = len(parts) < 2 and not must_wait
+    if sync.news_until and (is_last or must_wait or timezone.now() - sync.news_until <= PRESENT):
         audit.record(None, "recorded a device’s values", sync.device.patient, str(sync.device))
         facts_changed.send(Sync, patient_id=job.patient_id, since=sync.news_since)
         sync.news_since = sync.news_until = None
@@ -47,11 +52,13 @@ def run(job: Job) -> None:
         if is_last:
             sync.delete()
             queue.end(job)
+            return
+        sync.save(update_fields=["news_since", "news_until"])
+        if must_wait:
+            queue.pause(job, WAIT_FOR_ROOM, counts=False)
         else:
-            sync.save(update_fields=["news_since", "news_until"])
             queue.go_on(job)
-    if not is_last:
-        queue.give_way()
+    queue.give_way()
 
 
 def _cut_up(job: Job, sync: Sync) -> None:
@@ -108,20 +115,41 @@ def _new_workouts(sync: Sync, report: Report) -> list[Workout]:
     ]
 
 
-def _store(job: Job, sync: Sync, part: SyncPart) -> None:
-    """What is new is worked out before the lock is taken: the job's series keeps other syncs out."""
+def _store(job: Job, sync: Sync, part: SyncPart) -> bool:
+    """False if it must wait for room. The present never waits, since it may hold an emergency.
+
+    What is new is worked out before the lock is taken: the job's series keeps other syncs out.
+    """
     device, sent = sync.device, [Value(*each) for each in part.values]
     if device.withdrawn_from:
         sent = [value for value in sent if value.time < device.withdrawn_from]
     observations = values.new(device, [value for value in sent if value.field != "rr"])
     hours = rates.new(device, [value for value in sent if value.field == "rr"])
+    is_past = all(timezone.now() - value.time > PRESENT for value in sent)
+    count = len(observations) + sum(len(hour.rows) for hour in hours)
     with queue.holding(job):
+        if count and is_past and not _has_room(device, count):
+            return False
         Observation.objects.bulk_create(observations)
         if times := [*(observation.taken_at for observation in observations), *rates.save(device, hours)]:
             charting.rechart(device.patient, min(times), max(times))
             _note_news(sync, times)
             sync.save(update_fields=["news_since", "news_until"])
         part.delete()
+    return True
+
+
+def _has_room(device: Device, values: int) -> bool:
+    device = Device.objects.select_for_update(no_key=True).get(pk=device.pk)
+    try:
+        limits.charge(device, values * VALUE_BYTES, timezone.now())
+    except Refused:
+        device.sync_problem = NO_ROOM
+        device.save(update_fields=["sync_problem"])
+        return False
+    device.sync_problem = device.sync_problem.removeprefix(NO_ROOM)
+    device.save(update_fields=["stored_on", "bytes_stored", "sync_problem"])
+    return True
 
 
 def _note_news(sync: Sync, times: list[datetime]) -> None:

@@ -25,7 +25,7 @@ SYNC = "sync"
 # About a month of a pulse every second.
 LARGEST_BYTES = 128 * 2**20
 # What one device may have waiting, compressed. An app's JSON shrinks to a tenth.
-WAITING_BYTES = 32 * 2**20
+WAITING_BYTES, WAITING_POSTS = 32 * 2**20, 500
 # A post is checked this far before it is answered, so that a long one takes hardly longer than a short one.
 CHECKED_BYTES = 64 * 2**10
 # More than two days of a pulse every five seconds.
@@ -85,7 +85,7 @@ def _compressed(start: bytes, read: Callable[[int], bytes], length: int) -> byte
 def _queue(sync: Sync, is_large: bool) -> None:
     device = sync.device
     waiting = device.syncs.aggregate(count=Count("pk"), size=Sum(Length("body"), default=0))
-    if waiting["size"] > WAITING_BYTES:
+    if waiting["size"] > WAITING_BYTES or waiting["count"] >= WAITING_POSTS:
         raise Refused("This device’s earlier posts are still being read. Send this one again later.", 429)
     with refusing_when_full(), transaction.atomic():
         sync.save()

@@ -32,7 +32,16 @@ def admit(device: Device, batches: list[Batch], now: datetime) -> list[Batch]:
     """
     if not _is_mostly_new(device, batches):
         batches = _without_repeats(device, batches)
-    size = sum(len(batch.values) + ROW_BYTES for batch in batches)
+    charge(device, sum(len(batch.values) + ROW_BYTES for batch in batches), now)
+    return batches
+
+
+def charge(device: Device, size: int, now: datetime) -> None:
+    """Count bytes against the device, which the caller has locked and then saves.
+
+    Raises:
+        Refused: The disk or the device's day has no room for them.
+    """
     if size and not receiving.has_room_for(size):
         raise Refused(DISK_FULL, 507)
     stored = size + (device.bytes_stored if device.stored_on == now.date() else 0)
@@ -40,7 +49,6 @@ def admit(device: Device, batches: list[Batch], now: datetime) -> list[Batch]:
         limit = f"{BYTES_A_DAY / 2**30:g} GB"
         raise Refused(f"A device may store {limit} a day. Keep the rest, and send it after 00:00 UTC.", 429)
     device.stored_on, device.bytes_stored = now.date(), stored
-    return batches
 
 
 @contextlib.contextmanager

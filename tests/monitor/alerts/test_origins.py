@@ -1,7 +1,6 @@
 """Values that the patient or a device gave, beside a nurse's."""
 
 import pytest
-from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from monitor.alerts import answers
@@ -96,13 +95,6 @@ def test_a_devices_value_alerts_and_says_whose_it_is_but_completes_no_low_total(
     assert bedside.alert.state == "open" and "85%, device’s own" in bedside.alert.summary
     bedside.strike(low)
     assert bedside.alert.withdrawn
-
-
-@pytest.mark.parametrize("values", [{"spo2": 101}, {"rr": 16}, {}])
-def test_a_value_that_no_device_can_give_is_not_stored(bedside, values):
-    with pytest.raises(ValidationError):
-        bedside.send_from_phone(**values)
-    assert not bedside.patient.observations.exists()
 
 
 @pytest.mark.parametrize("origin", [Origin.HAND, Origin.DEVICE])

@@ -223,3 +223,12 @@ def test_a_live_minute_costs_few_queries(bedside, stream, has_pulse, most):
         len([one for one in queries if "SAVEPOINT" not in one["sql"] and "FOR NO KEY" not in one["sql"]])
         == most
     )
+
+
+def test_a_patients_pulse_does_not_end_the_doubt_that_a_nurses_began(bedside):
+    bedside.upload([18] * 10, pulse=76)
+    bedside.observe(pulse=108)
+    bedside.report_own(pulse=78)
+    assert (trusted(bedside), len(doubts(bedside))) == (0, 1)
+    bedside.observe(pulse=78)
+    assert (trusted(bedside), doubts(bedside)) == (10, [])

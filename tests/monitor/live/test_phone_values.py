@@ -15,7 +15,7 @@ from monitor.live import devices
 from monitor.live.models import Device, Sync
 from monitor.live.phones import reading, syncs
 from monitor.live.withdrawal import withdraw
-from monitor.uploads import withdrawal
+from monitor.uploads import receiving, withdrawal
 from monitor.vitals import observations
 from monitor.vitals.loading import assessment_at
 from monitor.work import queue, runner
@@ -97,7 +97,7 @@ CALM, ASKS, WARD, EMERGENCY = (None, None), ("Warning", None), ("Urgent", "WARD"
 WALK = {
     "exercise": [{"start_time": (NOW - 20 * MINUTE).isoformat(), "end_time": (NOW - 2 * MINUTE).isoformat()}]
 }
-FORGOTTEN = {"exercise": [WALK["exercise"][0] | {"start_time": (NOW - 300 * MINUTE).isoformat()}]}
+FORGOTTEN = {"exercise": [WALK["exercise"][0] | {"start_time": (NOW - 60 * MINUTE).isoformat()}]}
 
 
 @pytest.mark.parametrize(
@@ -128,6 +128,8 @@ FORGOTTEN = {"exercise": [WALK["exercise"][0] | {"start_time": (NOW - 300 * MINU
         (WALK | of("heart_rate", 205, 210), EMERGENCY),
         (WALK | of("heart_rate", 30, 30), EMERGENCY),
         (WALK | of("oxygen_saturation", 84), EMERGENCY),
+        (WALK | of("respiratory_rate", *[34] * 15) | of("oxygen_saturation", 93), CALM),
+        ({"exercise": [WALK["exercise"][0] | {"type": "33"}]} | of("heart_rate", 152, 152), EMERGENCY),
         (FORGOTTEN | of("heart_rate", 152, 152), EMERGENCY),
     ],
 )
@@ -153,6 +155,11 @@ def test_dips_are_charted_with_how_long_they_lasted(sync, patient):
 def test_the_extreme_of_an_average_is_charted_but_not_scored(sync, patient):
     sync({"heart_rate": [records("avg", 70)[0] | {"min": 30, "max": 85}]})
     assert (sorted(charted(patient, "pulse", "lasted_s")), outcome(patient)) == ([(30, 0), (70, None)], CALM)
+
+
+def test_a_red_extreme_in_every_average_alerts(sync, patient):
+    sync({"heart_rate": [one | {"min": 28, "max": 85} for one in records("avg", *[75] * 10)]})
+    assert outcome(patient) == EMERGENCY
 
 
 def test_a_dense_pulse_is_thinned_the_same_way_however_it_is_cut(sync, patient):
@@ -210,6 +217,14 @@ def test_a_phone_cannot_cancel_a_nurses_value(sync, patient, nurse):
     assert (counting(patient)["spo2"], charted(patient, "spo2")) == ((86, "hand"), [86, 98])
 
 
+@pytest.mark.parametrize("workout", [{}, WALK])
+def test_a_phones_worse_pulse_does_not_soften_a_nurses(sync, patient, nurse, clock, workout):
+    clock.shift(40)
+    sync(workout | of("heart_rate", 70, 70, 165, last_s=-20))
+    observations.record(patient, nurse, pulse=152, taken_at=NOW)
+    assert outcome(patient) == EMERGENCY
+
+
 def test_the_test_button_stores_nothing(sync, patient):
     sync(of("heart_rate", 152, 152) | of("respiratory_rate", 15) | {"test": True})
     assert (charted(patient, "pulse"), patient.readings.count()) == ([], 0)
@@ -245,6 +260,18 @@ def test_what_one_device_may_send_and_have_waiting_is_bounded(post, monkeypatch)
     assert [post("hc-webhook", body).status_code for _ in range(3)] == [200, 200, 429]
     monkeypatch.setattr(syncs, "LARGEST_BYTES", 300)
     assert post("hc-webhook", body).status_code == 413
+
+
+def test_on_a_full_disk_the_present_alerts_and_the_past_waits(sync, patient, clock, monkeypatch):
+    with monkeypatch.context() as full:
+        full.setattr(receiving, "has_room_for", lambda size: False)
+        sync(of("oxygen_saturation", 97, 96, 80, every_s=86400))
+    assert (charted(patient, "spo2"), outcome(patient)) == ([80], EMERGENCY)
+    assert "older values wait" in Device.objects.get().sync_problem
+    clock.shift(reading.WAIT_FOR_ROOM)
+    runner.drain()
+    assert (charted(patient, "spo2"), Sync.objects.count()) == ([97, 96, 80], 0)
+    assert Device.objects.values_list("bytes_stored", "sync_problem").get() == (2 * reading.VALUE_BYTES, "")
 
 
 def test_a_long_post_is_answered_in_as_many_queries_as_one_value_and_loses_nothing(post, patient):
@@ -314,6 +341,15 @@ def test_a_phone_that_is_set_up_again_does_not_bring_back_what_was_withdrawn(
     assert [(one.pulse, one.spo2) for one in patient.observations.not_struck()] == [(None, 96)]
     assert (patient.readings.count(), patient.workouts.count()) == (0, 0)
     assert "40 from a time that a nurse has withdrawn" in Device.objects.active().get().sync_problem
+
+
+def test_a_devices_files_are_withdrawn_with_it(sender, patient, device, nurse):
+    for ago in (300, 10):
+        sender.post("/api/v1/ingest/files", {"files": apple([(NOW - ago * MINUTE, ago // 20 + 14)])})
+    runner.drain()
+    assert patient.readings.count() == 2
+    withdraw(device, NOW - 90 * MINUTE, nurse)
+    assert [one.rr for one in patient.readings.all()] == [29]
 
 
 def test_rates_that_came_as_a_file_and_were_withdrawn_do_not_come_back(sync, patient, nurse):

@@ -11,9 +11,13 @@ from monitor.uploads.results import Row
 from tests.monitor.uploads.exports import START, apple, at, e4, fitbit, processed, record_of, unzipped
 
 
-def minute(start, session=1, confidence=0.9, reason=""):
+def minute(start, session=1, confidence=0.9, reason="", rr=15, pulse=None):
     return Candidate(
-        at(start), session, "auto", "1", Row("ppg", 0, 60, 15, confidence=confidence, reason=reason)
+        at(start),
+        session,
+        "auto",
+        "1",
+        Row("ppg", 0, 60, rr, confidence=confidence, reason=reason, pulse=pulse),
     )
 
 
@@ -53,6 +57,10 @@ def test_another_patients_minutes_are_no_overlap(patient, other_patient):
     ("worse", "better"),
     [
         ({"confidence": 0.5}, {"confidence": 0.8}),
+        ({"pulse": 70}, {"pulse": 160, "confidence": 0.5}),
+        ({"pulse": 160, "confidence": 0.2, "reason": "motion"}, {"pulse": 70}),
+        ({"pulse": 135}, {"pulse": 170}),
+        ({"rr": 21}, {"rr": 24}),
         ({"confidence": 0, "reason": "gap"}, {"confidence": 0, "reason": "motion"}),
         ({"confidence": 0, "reason": "not worn"}, {"confidence": 0.4, "reason": "weak pulse"}),
     ],

@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from monitor.patients.signals import facts_changed
 from monitor.vitals import observations
 from monitor.vitals.forms import BedsideForm, ObservationForm
+from monitor.vitals.precedence import Origin
 from tests.monitor.vitals.builders import NOW, WELL, ago, observe
 
 
@@ -96,7 +97,7 @@ def test_the_hour_that_is_skipped_gets_a_message():
 def test_a_sign_is_a_number_or_unrecordable_and_only_a_nurse_says_which(patient):
     assert list(ObservationForm({"pulse": 70, "unrecordable": ["pulse"]}).errors) == ["pulse"]
     with pytest.raises(ValidationError, match="pulse"):
-        observations.record_from_device(patient, [{"pulse": 0}])
+        observations.record(patient, patient.user, Origin.PATIENT, pulse=0)
 
 
 def test_the_form_refuses_an_empty_set():
