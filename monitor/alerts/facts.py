@@ -8,9 +8,11 @@ from django.db.models import Q
 
 from monitor.alerts import thresholds
 from monitor.alerts.models import AlertEvent
+from monitor.alerts.rules.dips import DIPPING_SIGNS, LOOKED_BACK
 from monitor.alerts.rules.facts import (
     AwaitedCheckIns,
     Complaint,
+    Dip,
     Doubt,
     Facts,
     Flags,
@@ -18,6 +20,7 @@ from monitor.alerts.rules.facts import (
     Stream,
     Upload,
 )
+from monitor.alerts.rules.scores import GRAVE_BELOW
 from monitor.live import status as streams
 from monitor.live.models import Device
 from monitor.patients.models import Patient
@@ -25,6 +28,7 @@ from monitor.uploads.models import WatchSession
 from monitor.uploads.sampling_check import Verdict
 from monitor.vitals import loading, signs
 from monitor.vitals.baseline import History
+from monitor.vitals.models import SHORTEST_DIP_S
 from monitor.vitals.nights import nights_of
 from monitor.vitals.precedence import minute_of
 from monitor.vitals.summaries import hour_of
@@ -54,13 +58,15 @@ def measured_facts(patient: Patient, since: datetime, now: datetime) -> Facts:
 
 
 def facts_of(patient: Patient, since: datetime, now: datetime) -> Facts:
-    devices = [device for device in patient.devices.all() if device.sampled_until]
+    senders = list(patient.devices.all())
+    devices = [device for device in senders if device.sampled_until]
     stream, awaited = _stream(devices, patient, now), _awaited(patient, now)
     is_missing = (stream and now - stream.signal_at > streams.LIVE_FOR) or (awaited and awaited.times[1:])
     return replace(
         measured_facts(patient, since, now),
         complaints=_complaints(patient, since),
         doubts=_doubts(patient),
+        dips=_dips(patient, now) if len(senders) > len(devices) else [],
         nights=nights_of(patient, now),
         uploads=_uploads(patient, devices),
         stream=stream,
@@ -100,6 +106,18 @@ def _doubts(patient: Patient) -> list[Doubt]:
         for pk, time, doubts in waiting.reverse().values_list("pk", "time", "doubts")
         for sign, field in signs.FIELDS.items()
         if doubts and doubts.get(field)
+    ]
+
+
+def _dips(patient: Patient, now: datetime) -> list[Dip]:
+    brief = patient.observations.not_struck().filter(
+        taken_at__gte=now - LOOKED_BACK, lasted_s__lt=SHORTEST_DIP_S
+    )
+    return [
+        Dip(pk, time, sign, level)
+        for pk, time, *levels in brief.reverse().values_list("pk", "taken_at", *DIPPING_SIGNS)
+        for sign, level in zip(DIPPING_SIGNS, levels, strict=True)
+        if level is not None and level <= GRAVE_BELOW[sign]
     ]
 
 

@@ -22,6 +22,7 @@ class Migration(migrations.Migration):
                     ("count_by_hand", "Please count by hand"),
                     ("danger", "Dangerous vital sign"),
                     ("sign_limit", "Vital sign past its limit"),
+                    ("dips", "Repeated brief dips"),
                     ("check_in", "Patient feels unwell"),
                     ("missed_check_in", "Missed check-in"),
                     ("doubtful_value", "Check-in value in doubt"),

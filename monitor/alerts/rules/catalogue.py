@@ -38,6 +38,7 @@ class Kind(StrEnum):
     COUNT_BY_HAND = "count_by_hand"
     DANGER = "danger"
     SIGN_LIMIT = "sign_limit"
+    DIPS = "dips"
     CHECK_IN = "check_in"
     MISSED_CHECK_IN = "missed_check_in"
     DOUBTFUL_VALUE = "doubtful_value"
@@ -82,6 +83,7 @@ CATALOGUE = {
     Kind.NEWS2: Row("Raised NEWS2", "signs", ClosedBy.RECOVERY),
     Kind.DANGER: Row("Dangerous vital sign", "signs", ClosedBy.RECOVERY),
     Kind.SIGN_LIMIT: Row("Vital sign past its limit", "signs", ClosedBy.RECOVERY),
+    Kind.DIPS: Row("Repeated brief dips", "dips", ClosedBy.NOTHING),
     Kind.CHECK_IN: Row("Patient feels unwell", "symptoms", ClosedBy.NOTHING),
     Kind.MISSED_CHECK_IN: Row("Missed check-in", "missed", ClosedBy.ENDING, about=About.RECORD),
     Kind.DOUBTFUL_VALUE: Row("Check-in value in doubt", "doubt", ClosedBy.ENDING, about=About.RECORD),

@@ -73,6 +73,15 @@ class Doubt(NamedTuple):
     typed: str
 
 
+class Dip(NamedTuple):
+    """A device's grave value that was too brief to be scored."""
+
+    observation_id: int
+    time: datetime
+    sign: str
+    level: int
+
+
 class Resolution(NamedTuple):
     """A nurse resolved an alert or, if it `is_undone`, a call about one went unanswered."""
 
@@ -133,6 +142,7 @@ class Facts:
     entries: list[Entry]
     complaints: list[Complaint] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    dips: list[Dip] = field(default_factory=list)
     resolutions: list[Resolution] = field(default_factory=list)
     nights: dict[str, list[Night]] = field(default_factory=dict)
     uploads: list[Upload] = field(default_factory=list)

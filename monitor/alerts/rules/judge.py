@@ -14,6 +14,7 @@ from pydantic import TypeAdapter
 
 from monitor.alerts.rules import absences
 from monitor.alerts.rules.catalogue import ClosedBy, Kind, Severity
+from monitor.alerts.rules.dips import repeated_dips
 from monitor.alerts.rules.facts import CLOCK_SLACK, Clock, Complaint, Facts, Resolution
 from monitor.alerts.rules.findings import Finding
 from monitor.alerts.rules.limits import Limits
@@ -90,6 +91,7 @@ def judge(facts: Facts, progress: Progress) -> Judgement:
     findings += _going_on(progress, assessment, limits, clock)
     findings = [progress.rates.settled(finding) for finding in findings]
     findings += [*unusual_nights(facts, progress.rates.counted_at), *doubtful_recordings(facts)]
+    findings += repeated_dips(facts, clock)
     findings += absences.stale(facts, assessment, limits, clock)
     findings += [*absences.signal_lost(facts, limits, clock), *absences.missed_check_ins(facts, clock)]
     findings += absences.uncorrected(facts, assessment, clock)

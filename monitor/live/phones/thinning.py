@@ -21,7 +21,6 @@ from rrcore.signals import Array
 DENSE = ("pulse", "spo2")
 # After a longer wait for the next record, nobody knows how long the last value held.
 LONGEST_GAP_S = 300
-RECURRING = 3
 
 
 class Value(NamedTuple):
@@ -119,16 +118,8 @@ def _lasted(field: str, table: Array) -> Array:
 
 
 def _extremes(field: str, table: Array) -> Iterator[Value]:
-    """An app that sends averages gives their extremes too, but neither when they were nor for how long.
-
-    One is taken for brief, until a red one has come in several averages running.
-    """
+    """An app that sends averages gives their extremes too, but neither when they were nor for how long."""
     for column in (LOWEST, HIGHEST):
-        averages = table[table[:, column] > 0][:, [TIME, VALUE, column]].tolist()
-        running, last_s = 0, 0.0
-        for seconds, average, level in sorted(averages):
-            is_red = band(field, level) == news2.RED
-            running = (1 + running * (seconds - last_s <= LONGEST_GAP_S)) if is_red else 0
-            last_s = seconds
+        for seconds, average, level in table[table[:, column] > 0][:, [TIME, VALUE, column]].tolist():
             if _stands_out(field, level, average):
-                yield Value(int(seconds), field, level, None, None if running >= RECURRING else 0)
+                yield Value(int(seconds), field, level, None, 0)

@@ -157,9 +157,23 @@ def test_the_extreme_of_an_average_is_charted_but_not_scored(sync, patient):
     assert (sorted(charted(patient, "pulse", "lasted_s")), outcome(patient)) == ([(30, 0), (70, None)], CALM)
 
 
-def test_a_red_extreme_in_every_average_alerts(sync, patient):
+def test_a_grave_extreme_in_every_average_warns(sync, patient):
     sync({"heart_rate": [one | {"min": 28, "max": 85} for one in records("avg", *[75] * 10)]})
-    assert outcome(patient) == EMERGENCY
+    assert (
+        outcome(patient) == ASKS
+        and "in 10 separate minutes, as low as 28/min" in patient.alerts.get().summary
+    )
+
+
+def test_brief_dips_warn_once_they_keep_coming_and_go_with_their_device(sync, patient, device, nurse, clock):
+    five_minutes = [*[97] * 30, *[70] * 4, *[97] * 26]
+    for number in range(4):
+        assert outcome(patient) == (ASKS if number == 3 else CALM)
+        sync(of("oxygen_saturation", *five_minutes, every_s=5, last_s=5 - 300 * number))
+        clock.shift(5 * MINUTE)
+    assert patient.alerts.get(kind="dips").is_open and status_now(patient).looks.label == "Review"
+    withdraw(device, NOW - 90 * MINUTE, nurse)
+    assert not patient.alerts.unresolved().filter(kind="dips").exists()
 
 
 def test_a_dense_pulse_is_thinned_the_same_way_however_it_is_cut(sync, patient):
