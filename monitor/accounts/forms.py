@@ -6,6 +6,7 @@ from django.contrib.auth.forms import BaseUserCreationForm, UsernameField
 from monitor.accounts import tokens
 from monitor.accounts.auth_forms import PASSWORD_HELP
 from monitor.patients.forms.editing import EditForm
+from monitor.patients.forms.numbers import WholeNumber
 from monitor.patients.models import Role, User
 
 
@@ -67,6 +68,6 @@ class FirstAdminForm(BaseUserCreationForm, AccountForm):
 
 class TokenForm(forms.Form):
     name = forms.CharField(max_length=100, label="What is it for?")
-    days = forms.IntegerField(
+    days = WholeNumber(
         min_value=1, max_value=tokens.MAX_DAYS, initial=tokens.DEFAULT_DAYS, label="Days until it expires"
     )

@@ -2,6 +2,7 @@ import re
 from typing import Any
 
 from django import forms
+from django.db import models
 from django.http import QueryDict
 from django.utils import timezone
 
@@ -12,6 +13,7 @@ from monitor.alerts.review import ask_for
 from monitor.alerts.rules.limits import LIMIT_NAMES, SIGN_LIMITS, combined
 from monitor.patients import audit
 from monitor.patients.forms.editing import EditForm, one_edit_at_a_time
+from monitor.patients.forms.numbers import DecimalNumber, WholeNumber
 from monitor.patients.models import User
 from monitor.vitals.assessment import RECENT
 
@@ -41,6 +43,11 @@ class ThresholdForm(EditForm, forms.ModelForm):
     class Meta:
         model = Threshold
         fields = LIMIT_NAMES
+
+        @staticmethod
+        def formfield_callback(field: models.Field, **options: Any) -> forms.Field | None:
+            number = DecimalNumber if isinstance(field, models.FloatField) else WholeNumber
+            return field.formfield(form_class=number, **options)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

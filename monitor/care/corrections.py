@@ -117,7 +117,11 @@ def _correct(check_in: CheckIn, user: User, form: CheckInForm) -> CheckIn:
         _replace_values(check_in, user, values)
     elif added and check_in.observation:
         observations.complete(check_in.observation, user, **added)
-    check_in.doubts = {name: typed for name, typed in form.doubts.items() if name not in values} or None
+    # Only the form that showed a slip can take it back by leaving its box empty.
+    is_same_form = check_in.form_key is not None and check_in.form_key == form.cleaned_data["form_key"]
+    standing = {name: typed for name, typed in (check_in.doubts or {}).items() if typed and not is_same_form}
+    doubts = standing | form.doubts
+    check_in.doubts = {name: typed for name, typed in doubts.items() if name not in values} or None
     check_in.save()
     audit.record(user, "corrected a check-in", check_in.patient, str(check_in))
     facts_changed.send(CheckIn, patient_id=check_in.patient_id, since=check_in.time)

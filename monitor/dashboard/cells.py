@@ -8,7 +8,7 @@ from django.utils.html import escape
 from django.utils.safestring import SafeString
 
 from monitor.alerts.board import Row
-from monitor.alerts.rules.status import Status
+from monitor.alerts.rules.status import Level, Status
 from monitor.dashboard import wording
 from monitor.dashboard.sparkline import Sparkline
 from monitor.vitals.latest import THIN
@@ -84,8 +84,9 @@ def score(status: Status) -> SafeString:
     if assessment.not_applicable:
         return SafeString('<span class="muted">Not applicable</span>')
     if (total := assessment.total) is not None:
-        # "Low risk" must not stand beside a patient who is urgent for another reason.
-        would_reassure = status.is_urgent and assessment.risk not in ("medium", "high")
+        # "Low risk" must not stand beside a patient who is urgent anyway, or has a value in doubt.
+        is_flagged = status.is_urgent or status.level == Level.UNCONFIRMED
+        would_reassure = is_flagged and assessment.risk not in ("medium", "high")
         words = f"Total {total}" if would_reassure else f"{total} · {assessment.risk} risk"
         badge = _badge(words, assessment.risk)
     elif assessment.lower_bound:

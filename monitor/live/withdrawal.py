@@ -22,7 +22,7 @@ from monitor.work.models import Job
 def withdraw(device: Device, since: datetime, by: User) -> None:
     """Remove the device, and all that it sent from the hour `since` on. Its observations are struck out."""
     devices.revoke(device, by)
-    reason = f"{device} was worn by somebody else"
+    reason = "Somebody else was wearing the device"
     with locked(device.patient_id):
         # A worker that has any of it in hand loses its claim, and starts again.
         Job.objects.filter(kind__in=(STREAM, SYNC), patient=device.patient_id).update(held_until=None)

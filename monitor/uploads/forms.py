@@ -6,6 +6,7 @@ from django import forms
 from django.http import QueryDict
 from django.utils import timezone
 
+from monitor.patients.forms.numbers import DecimalNumber
 from monitor.uploads.intake import MAX_OPTION_LENGTH
 from monitor.uploads.models import WatchSession
 from rrcore.pipeline import MIN_FS
@@ -54,9 +55,7 @@ def _field_for(session: WatchSession) -> forms.Field:
         return StartField(ZoneInfo(session.options["timezone"]), label="Start of the recording")
     if option == "fs":
         hint = "The watch's app or manual gives it, in Hz."
-        return forms.FloatField(
-            label="Samples per second", help_text=hint, min_value=MIN_FS, max_value=MAX_FS
-        )
+        return DecimalNumber(label="Samples per second", help_text=hint, min_value=MIN_FS, max_value=MAX_FS)
     return forms.RegexField(r"^[^\x00-\x1f]*\Z", label="Your answer", max_length=MAX_OPTION_LENGTH)
 
 

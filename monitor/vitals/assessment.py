@@ -11,7 +11,7 @@ from monitor.vitals import signs
 from monitor.vitals.current import CurrentRate, current_rate
 from monitor.vitals.exclusions import Exclusion, Flags, exclusion_of
 from monitor.vitals.latest import Comparison, FullScore, Latest
-from monitor.vitals.precedence import Origin, Value, counting, unreplaced
+from monitor.vitals.precedence import Origin, Value, counting, minute_of, unreplaced
 from monitor.vitals.responses import Response, response_to
 from rrcore import news2
 
@@ -68,8 +68,8 @@ class Part(NamedTuple):
     @property
     def outranked(self) -> list[Value]:
         """Those to show beside the one that counts."""
-        beside = dict.fromkeys([*self.contenders, self.lingering])
-        return [value for value in beside if value and value != self.shown]
+        beside = (one for one in (*self.contenders, self.lingering) if one and one != self.shown)
+        return list({(one.origin, minute_of(one.time), one.value): one for one in beside}.values())
 
     def latest_from(self, origin: Origin) -> Value | None:
         return next((value for value in reversed(self.latest) if value.origin == origin), None)

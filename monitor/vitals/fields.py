@@ -1,7 +1,6 @@
 """The boxes that people type vital signs into. What is typed is read as it was meant, or gets a message."""
 
 import re
-import unicodedata
 import uuid
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
@@ -11,6 +10,7 @@ from django import forms
 from django.utils import timezone
 from django.utils.dateparse import parse_datetime
 
+from monitor.patients.forms.numbers import plain
 from monitor.vitals.models import Observation
 from rrcore import news2
 
@@ -20,22 +20,12 @@ OLDEST = timedelta(days=365)
 # No body is this warm in °C, or this cold in °F.
 FAHRENHEIT_FROM = 60
 
-_PLAIN = str.maketrans(dict.fromkeys(",٫،，．·", ".") | dict.fromkeys("٪％", "%") | {"℃": "C", "℉": "F"})
 # \d and Decimal both take the digits of any script.
 _NUMBER = re.compile(r"(-?\d+(?:\.\d*)?) *[°º]? *(.*)")
 
 
-def plain(typed: Any) -> str:
-    """With a point for any decimal mark, and without the unseen marks that right-to-left keyboards add."""
-    seen = "".join(letter for letter in str(typed) if unicodedata.category(letter) != "Cf")
-    return " ".join(seen.translate(_PLAIN).split())
-
-
 class Measurement(forms.Field):
-    """A whole number in the range of the observation's field `name`, perhaps with its unit after it.
-
-    It is a text box, because a browser's number box changes under a scroll wheel and drops what it dislikes.
-    """
+    """A whole number in the range of the observation's field `name`, perhaps with its unit after it."""
 
     input_mode = "numeric"
 

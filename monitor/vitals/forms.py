@@ -1,11 +1,13 @@
 """The one validation of vital signs, for the nurse's page, the check-in and the API."""
 
+from copy import copy
 from datetime import UTC, timedelta, tzinfo
 from typing import Any
 
 from django import forms
 from django.utils import timezone
 
+from monitor.patients.forms.numbers import plain
 from monitor.patients.models import Patient
 from monitor.vitals import signs
 from monitor.vitals.assessment import RECENT
@@ -54,6 +56,11 @@ class VitalSignsForm(forms.Form):
         self.zone = zone
 
     def full_clean(self) -> None:
+        # People type a whole pressure into the first box, as they would write it.
+        top, _, bottom = plain(self.data.get("systolic_bp", "")).partition("/")
+        if bottom and not self.data.get("diastolic_bp"):
+            self.data = data = copy(self.data)
+            data["systolic_bp"], data["diastolic_bp"] = top, bottom  # type: ignore[index]
         with timezone.override(self.zone):
             super().full_clean()
 

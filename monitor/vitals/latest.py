@@ -161,7 +161,8 @@ def _qualified(rate: Value, window: Window) -> Value:
 
 
 def _clock_caveat(window: Window) -> str:
-    verdict = window.rows[0].sampling_check.get("verdict") if window.rows else None
-    if verdict == Verdict.DIFFERS:
+    """A doubt about the newest minutes also covers the trusted ones just before them."""
+    verdicts = [row.sampling_check.get("verdict") for row in (*window.rows[:1], *window.context[:1])]
+    if Verdict.DIFFERS in verdicts:
         return MISFIT
-    return GIVEN_RATE if verdict == Verdict.UNCHECKED else ""
+    return GIVEN_RATE if verdicts[:1] == [Verdict.UNCHECKED] else ""

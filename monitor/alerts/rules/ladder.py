@@ -189,7 +189,7 @@ def _remarks(status: Status, judged: Judgement, is_not_for_long: bool) -> Iterat
     if _is_from_exertion(status, judged):
         yield Level.QUIET, exertion.REMARK
     elif is_not_for_long:
-        yield Level.REVIEW, "Past the limit, with no alert yet: count by hand"
+        yield Level.REVIEW, "Past the limit: count by hand"
     for pulse in (value for value in assessment.values if value.name == "pulse" and value.weight):
         if pulse.exerting and not _is_from_exertion(status, judged):
             yield Level.QUIET, exertion.REMARK

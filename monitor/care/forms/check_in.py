@@ -7,7 +7,8 @@ from django import forms
 
 from monitor.care.check_ins import ANSWERS
 from monitor.care.models import CheckIn
-from monitor.vitals.fields import FormKey, Temperature, plain
+from monitor.patients.forms.numbers import plain
+from monitor.vitals.fields import FormKey, Temperature
 from monitor.vitals.forms import VitalSignsForm
 from monitor.vitals.observations import VALUES
 
@@ -120,6 +121,11 @@ class CheckInPageForm(CheckInForm):
         for name, label, help_text in self.wording:
             self.fields[name].label, self.fields[name].help_text = label, help_text
         self.order_fields([*ANSWERS, "spo2", "pulse", "on_oxygen", "temperature_c", *_PRESSURES, "rr"])
+
+    @property
+    def cannot_wait(self) -> bool:
+        """Somebody who is very ill may give up at an error, so nurses see any number that was refused."""
+        return super().cannot_wait or any(re.search(r"\d", typed) for typed in self.doubts.values())
 
     def clean(self) -> None:
         # The page fills in the time unseen, so nobody could correct it.

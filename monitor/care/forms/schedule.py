@@ -10,6 +10,7 @@ from monitor.care.models import Schedule
 from monitor.notifications.forms import checked_url
 from monitor.notifications.models import Channel
 from monitor.patients.forms.editing import EditForm
+from monitor.patients.forms.numbers import WholeNumber
 from monitor.patients.models import Patient, User
 
 MOST_A_DAY = 12
@@ -38,7 +39,7 @@ class TimesField(forms.CharField):
 
 class ScheduleForm(EditForm, forms.Form):
     times = TimesField()
-    grace_minutes = forms.IntegerField(
+    grace_minutes = WholeNumber(
         label="Alert when it is this many minutes late", min_value=15, max_value=240, initial=60
     )
     remind_by = forms.ChoiceField(

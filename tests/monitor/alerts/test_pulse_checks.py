@@ -14,6 +14,7 @@ from monitor.live.models import Device
 from monitor.uploads import sampling_check
 from monitor.uploads.models import WatchSession
 from monitor.vitals import pulse_checks
+from monitor.vitals.latest import MISFIT
 from monitor.vitals.models import UNRECORDABLE
 from tests.monitor.alerts.courses import MINUTE, NOW, Pulsing
 
@@ -232,3 +233,11 @@ def test_a_patients_pulse_does_not_end_the_doubt_that_a_nurses_began(bedside):
     assert (trusted(bedside), len(doubts(bedside))) == (0, 1)
     bedside.observe(pulse=78)
     assert (trusted(bedside), doubts(bedside)) == (10, [])
+
+
+def test_a_doubt_does_not_leave_the_recording_before_it_to_reassure(bedside):
+    bedside.upload([15] * 10, pulse=72)
+    bedside.observe(pulse=72)
+    bedside.wear([15] * 20, pulse=72)
+    bedside.observe(pulse=125)
+    assert trusted(bedside) == 10 and bedside.standing.assessment.rr.caveat == MISFIT

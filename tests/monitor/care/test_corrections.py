@@ -149,6 +149,22 @@ def test_a_form_that_arrived_and_was_then_dated_is_stored_once(same_form, patien
     assert (patient.check_ins.count(), charted(patient, "spo2")) == (1, [(97,)])
 
 
+def test_a_whole_pressure_in_the_top_box_is_read(same_form, bedside):
+    assert "has been sent" in same_form(systolic_bp="70 / 40")
+    assert (charted(bedside.patient, "systolic_bp", "diastolic_bp"), bedside.status) == (
+        [(70, 40)],
+        "Emergency",
+    )
+
+
+def test_a_refused_number_reaches_the_nurses_until_its_own_form_takes_it_back(same_form, as_patient, bedside):
+    assert "In an emergency, ring 999" in same_form(pulse=8)
+    as_patient(form_key=uuid4())
+    assert "Pulse typed as 8" in bedside.reasons
+    same_form()
+    assert "Pulse typed as 8" not in bedside.reasons
+
+
 def test_a_check_in_with_other_answers_is_no_correction(post):
     post(feeling="worse", **SWAPPED)
     post(feeling="better", **RIGHT)

@@ -20,7 +20,7 @@ def test_home_leads_each_role_to_its_own_page(client, nurse, patient_user):
 def test_a_row_gives_rate_age_confidence_and_an_incomplete_score(read, patient):
     record_minutes(patient, [24.5])
     page = read("board")
-    assert "Review A1 Ada Example MRN-1001 RR 25 Past the limit, with no alert yet: count by hand" in page
+    assert "Review A1 Ada Example MRN-1001 RR 25 Past the limit: count by hand" in page
     assert "3+ · incomplete Obs due now 25 Sub-score 3 1 min ago High 93%" in page
 
 

@@ -42,7 +42,7 @@ def test_the_form_gives_typed_values():
         ("rr", []),
         ("pulse", "72 %"),
         pytest.param("pulse", "9" * 5000, id="endless"),
-        ("systolic_bp", "120/80"),
+        ("systolic_bp", "120/"),
         ("diastolic_bp", "140"),
         ("unrecordable", ["spo2"]),
         ("taken_at", "soon"),
