@@ -138,6 +138,8 @@ def health_auto_export(body: Iterable[bytes], aggregation: str = "", *, whole: b
         elif path == ".data.metrics[]":
             # A metric's name and units may come after its points.
             _require_lists(_record(path, fields), "data")
+            if not fields:
+                report.left_out[NO_TIME] += 1
             _add_metric(report, fields, points)
             points = _Records()
         elif path == ".data.workouts[]":

@@ -262,8 +262,12 @@ def test_impossible_and_future_values_are_named_and_the_rest_is_kept(post, sync,
     assert "JSON" in post("hc-webhook", b"time,rate").json()["detail"]
 
 
-def test_a_long_post_of_empty_records_is_refused_at_its_start(post):
-    answer = post("hc-webhook", b'{"heart_rate": [' + b"{}," * 100_000 + b"{}]}")
+@pytest.mark.parametrize(
+    ("app", "shape"),
+    [("hc-webhook", b'{"heart_rate": [%b]}'), ("health-auto-export", b'{"data": {"metrics": [%b]}}')],
+)
+def test_a_long_post_of_empty_records_is_refused_at_its_start(post, app, shape):
+    answer = post(app, shape % (b"{}," * 100_000 + b"{}"))
     assert (answer.status_code, Sync.objects.count()) == (422, 0)
     assert "without a readable time" in answer.json()["detail"]
 
