@@ -66,7 +66,7 @@ def facts_of(patient: Patient, since: datetime, now: datetime) -> Facts:
         measured_facts(patient, since, now),
         complaints=_complaints(patient, since),
         doubts=_doubts(patient),
-        dips=_dips(patient, now) if len(senders) > len(devices) else [],
+        dips=_dips(patient, now) if senders else [],
         nights=nights_of(patient, now),
         uploads=_uploads(patient, devices),
         stream=stream,

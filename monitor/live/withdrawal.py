@@ -31,8 +31,7 @@ def withdraw(device: Device, since: datetime, by: User) -> None:
     if changed_from:
         facts_changed.send(Device, patient_id=device.patient_id, since=changed_from)
     sessions = pieces.sessions_of(device).filter(stream_hour__gte=since).order_by("-stream_hour")
-    # A file goes whole, and so does one whose times are not known yet.
-    files = device.uploads.filter(Q(ended_at__gt=since) | Q(ended_at=None)).order_by("-pk")
+    files = device.uploads.filter(Q(ended_at__gt=since) | Q(ended_at=None, created_at__gte=since))
     withdrawal.withdraw_all([*sessions, *files], by, reason)
 
 

@@ -7,8 +7,6 @@ from datetime import datetime, timedelta
 VIGOROUS_G = 0.25
 BOUT_MINUTES, BOUT_WITHIN = 3, timedelta(minutes=4)
 CATCHING_BREATH = timedelta(minutes=5)
-# Beyond this, a patient is more likely restless than exercising, or forgot to end a workout.
-LONGEST_EXERCISE_MINUTES = 45
 # The reason of a device's own rate from a workout.
 WORKOUT = "workout"
 REMARK = "During or just after vigorous movement"

@@ -99,8 +99,8 @@ class Latest:
     def _add_device_pulse(self, pulse: Value) -> Value:
         """A watch's pulse jumps for a moment at a knock or a stair, so one alone proves nothing.
 
-        Another must bear it out: the device's last, or any of the ten minutes before. That need not be the
-        very last, since a second watch may put ordinary pulses between them.
+        Another must bear it out: the device's last, or a red one of the ten minutes before, since a second
+        watch may put ordinary pulses between them.
         """
         lately = [one for one in self.device_pulses if pulse.time - one.time <= WINDOW]
         last = [
@@ -108,7 +108,8 @@ class Latest:
             for one in self.entered["pulse"]
             if one.origin == Origin.DEVICE or pulse.time - one.time <= WINDOW
         ]
-        pulse = pulse._replace(is_lone=not any(_bears_out(one, pulse) for one in (*lately, *last)))
+        red = (one for one in lately if pulse_band(one.value) == news2.RED)
+        pulse = pulse._replace(is_lone=not any(_bears_out(one, pulse) for one in (*red, *last)))
         self.device_pulses = [*lately, pulse]
         return pulse
 

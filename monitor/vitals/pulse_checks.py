@@ -108,6 +108,8 @@ def _checks(
             start, end = _span(session)
             since = before["since"] if is_in_doubt(before) else round(start.timestamp())
             check = check | {"since": since} | _last_values([one for one in minutes if one.time < end])
+            if before.get("by_nurse"):
+                check["by_nurse"] = True
         yield session, check
         before = check
 

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 
-from monitor.vitals.exertion import CATCHING_BREATH, LONGEST_EXERCISE_MINUTES
+from monitor.vitals.exertion import CATCHING_BREATH
 from monitor.vitals.models import Workout
 from monitor.vitals.signs import SIGNS
 
-LONGEST = timedelta(minutes=LONGEST_EXERCISE_MINUTES)
+# A workout that somebody forgot to end must not quieten a whole day.
+LONGEST = timedelta(minutes=90)
 # By sign, the level from which no exercise explains it in a patient.
 BEYOND_EXERCISE = {"pulse": 200, "rr": 60}
 

@@ -12,11 +12,12 @@ from monitor.alerts.rules.facts import Clock
 from monitor.alerts.rules.findings import Finding, Outcome, counted
 from monitor.alerts.rules.limits import HIGH_MARGIN, Limits
 from monitor.alerts.rules.samples import MINUTE, Bound, Sample, Verdict, bounds
-from monitor.vitals.exertion import LONGEST_EXERCISE_MINUTES
 from monitor.vitals.precedence import Origin
 from monitor.vitals.window import WINDOW
 from rrcore.news2 import round_rate
 
+# A patient who breathes fast and is never still for longer than this is more likely agitated than exercising.
+LONGEST_EXERCISE_MINUTES = 45
 # After a count by hand, the watch's doubts do not ask for another for this long.
 COUNT_HOLDS = timedelta(hours=1)
 

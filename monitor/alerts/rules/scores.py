@@ -55,9 +55,8 @@ def concern_of(assessment: Assessment, limits: Limits, is_going_on: bool = False
     values = [value for value in assessment.values if value.weight >= least and counts(value)]
     # A limit can lie inside a NEWS2 band, so the value that passes it need not be the one that counts.
     breaches = [value for value in current if limits.passed_by(value.name, value.value) and counts(value)]
-    # A value that is outranked still alerts, since the worse one may be lone or from a workout.
-    outranked = (value for value in current if value.weight >= least and counts(value))
-    severity = _severity([*outranked, *values], limits)
+    # A person's value alerts even where it is outranked, since the worse one may be lone or from a workout.
+    severity = _severity([*taken, *values], limits)
     is_urgent = any(map(_is_sure, breaches)) or (severity or 0) >= Severity.URGENT
     lone = [value for value in values if value.is_lone and value.weight == news2.RED]
     severity = severity or (Severity.WARNING if lone else None)

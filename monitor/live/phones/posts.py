@@ -6,9 +6,8 @@ from datetime import timedelta
 
 import numpy as np
 from django.core.exceptions import ValidationError
-from numpy.typing import NDArray
 
-from monitor.live.models import Device, Sync
+from monitor.live.models import Sync
 from monitor.vitals.models import Observation
 from rrcore import news2
 from rrcore.live import phone_apps
@@ -18,7 +17,6 @@ from rrcore.signals import Array
 CLOCK_SLACK = timedelta(minutes=2)
 IN_THE_FUTURE = "dated in the future"
 IMPOSSIBLE = "with an impossible value"
-WITHDRAWN = "from a time that a nurse has withdrawn"
 # A rate is kept as the device gave it, near enough.
 _PLACES = {"rr": 2, "temperature_c": 1}
 
@@ -33,7 +31,6 @@ def read(sync: Sync, body: Iterable[bytes], *, whole: bool = True) -> Report:
         report = phone_apps.health_auto_export(body, sync.aggregation, whole=whole)
     else:
         report = phone_apps.hc_webhook(body, sync.device.patient.zone, whole=whole)
-    withdrawn = _withdrawn_before(sync.device)
     for (field, source), table in list(report.tables.items()):
         table[:, TIME] //= 1
         for column in (VALUE, LOWEST, HIGHEST):
@@ -42,35 +39,14 @@ def read(sync: Sync, body: Iterable[bytes], *, whole: bool = True) -> Report:
             _as_charted("diastolic_bp", table[:, DIASTOLIC]) if field == "systolic_bp" else 0
         )
         is_past = table[:, TIME] <= (sync.received_at + CLOCK_SLACK).timestamp()
-        possible = table[is_past & (table[:, VALUE] > 0)]
-        usable = possible[~_within(withdrawn, possible[:, TIME])]
+        usable = table[is_past & (table[:, VALUE] > 0)]
         report.left_out += Counter(
-            {
-                IN_THE_FUTURE: int((~is_past).sum()),
-                IMPOSSIBLE: int(is_past.sum()) - len(possible),
-                WITHDRAWN: len(possible) - len(usable),
-            }
+            {IN_THE_FUTURE: int((~is_past).sum()), IMPOSSIBLE: int(is_past.sum()) - len(usable)}
         )
         report.tables[field, source] = usable
         if not len(usable):
             del report.tables[field, source]
-    report.workouts = {span for span in report.workouts if not _within(withdrawn, np.array(span)).any()}
     return report
-
-
-def _withdrawn_before(device: Device) -> list[tuple[float, float]]:
-    """A phone that is set up again resends its last days, with what a nurse has withdrawn as another's."""
-    phones = Device.objects.filter(
-        patient=device.patient_id, sampled_from=None, revoked_at__lte=device.added_at
-    ).values_list("withdrawn_from", "revoked_at")
-    return [(since.timestamp(), until.timestamp()) for since, until in phones if since and until]
-
-
-def _within(spans: list[tuple[float, float]], times: Array) -> NDArray[np.bool_]:
-    within = np.zeros(len(times), dtype=bool)
-    for since, until in spans:
-        within |= (since <= times) & (times <= until)
-    return within
 
 
 def left_out_in_words(report: Report) -> str:

@@ -52,11 +52,23 @@ def save(device: Device, chunks: list[Chunk]) -> list[datetime]:
 
 
 def _not_withdrawn(device: Device, sent: list[Value]) -> list[Value]:
-    """Rates that a device once sent as a file do not come back after a nurse has withdrawn that."""
-    withdrawn = device.patient.sessions.uploads().filter(
-        method=DEVICE_METHOD, uploaded_by=None, withdrawn_at__isnull=False
+    """Rates that a nurse has withdrawn do not come back when the phone resends its last days.
+
+    An hour of them is known by its first and last time, so another wearer's rates of that hour are kept.
+    """
+    times = {rate.time for rate in sent}
+    withdrawn = device.patient.sessions.filter(
+        method=DEVICE_METHOD,
+        uploaded_by=None,
+        withdrawn_at__isnull=False,
+        started_at__lte=max(times),
+        ended_at__gte=min(times),
     )
-    spans = [(one.started_at, one.ended_at) for one in withdrawn if one.started_at and one.ended_at]
+    spans = [
+        (since, until)
+        for since, until, hour in withdrawn.values_list("started_at", "ended_at", "stream_hour")
+        if since and until and (hour is None or {since, until - SECOND} <= times)
+    ]
     return [rate for rate in sent if not any(since <= rate.time <= until for since, until in spans)]
 
 

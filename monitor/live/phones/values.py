@@ -25,7 +25,7 @@ def new(device: Device, sent: list[Value]) -> list[Observation]:
         if sender in (device.pk, None) or value[:3] in repeated:
             periods[value.field, value.seconds // PERIOD_S].append(value)
     added = []
-    for value in sorted(sent, key=lambda value: value[:3]):
+    for value in sorted(sent, key=lambda value: (*value[:3], value.is_brief)):
         period = periods[value.field, value.seconds // PERIOD_S]
         if value[:3] not in known and not (value.field in DENSE and _is_said(value, period)):
             known.add(value[:3])

@@ -1,7 +1,9 @@
-from datetime import timedelta
+import re
+from datetime import datetime, timedelta
 from uuid import uuid4
 
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from monitor.alerts import answers
@@ -163,6 +165,23 @@ def test_a_refused_number_reaches_the_nurses_until_its_own_form_takes_it_back(sa
     assert "Pulse typed as 8" in bedside.reasons
     same_form()
     assert "Pulse typed as 8" not in bedside.reasons
+
+
+def test_a_zero_that_is_left_out_as_asked_is_taken_back(post, as_patient, same_form, bedside):
+    post(rr=0)
+    post()
+    assert CheckIn.objects.get().doubts is None
+    as_patient(form_key=uuid4(), rr=0)
+    same_form(rr=0)
+    same_form()
+    assert [one.doubts for one in CheckIn.objects.all()] == [None, None]
+
+
+def test_the_page_keeps_the_time_of_a_check_in_that_waited_and_has_a_slip(client, patient):
+    client.force_login(patient.user)
+    taken_at = timezone.now() - timedelta(hours=5)
+    page = client.post(reverse("care:check_in"), {"temperature_c": 385, "taken_at": taken_at.isoformat()})
+    assert datetime.fromisoformat(re.search('name="taken_at" value="([^"]+)', page.text)[1]) == taken_at
 
 
 def test_a_check_in_with_other_answers_is_no_correction(post):

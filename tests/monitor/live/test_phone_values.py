@@ -1,5 +1,6 @@
 import html
 import json
+import random
 import re
 from datetime import UTC, datetime, timedelta
 from urllib.parse import parse_qs, urlsplit
@@ -9,16 +10,21 @@ from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import timezone
 
 from monitor.alerts.board import status_now
+from monitor.alerts.models import Review
 from monitor.live import devices
 from monitor.live.models import Device, Sync
 from monitor.live.phones import reading, syncs
+from monitor.live.phones import values as phone_values
+from monitor.live.phones.thinning import Value
 from monitor.live.withdrawal import withdraw
 from monitor.uploads import receiving, withdrawal
 from monitor.vitals import observations
 from monitor.vitals.loading import assessment_at
 from monitor.work import queue, runner
+from tests.monitor.alerts.bedside import Bedside
 from tests.monitor.uploads.exports import apple, processed
 
 NOW = datetime(2026, 3, 10, 9, 30, tzinfo=UTC)
@@ -97,7 +103,7 @@ CALM, ASKS, WARD, EMERGENCY = (None, None), ("Warning", None), ("Urgent", "WARD"
 WALK = {
     "exercise": [{"start_time": (NOW - 20 * MINUTE).isoformat(), "end_time": (NOW - 2 * MINUTE).isoformat()}]
 }
-FORGOTTEN = {"exercise": [WALK["exercise"][0] | {"start_time": (NOW - 60 * MINUTE).isoformat()}]}
+FORGOTTEN = {"exercise": [WALK["exercise"][0] | {"start_time": (NOW - 120 * MINUTE).isoformat()}]}
 
 
 @pytest.mark.parametrize(
@@ -113,6 +119,7 @@ FORGOTTEN = {"exercise": [WALK["exercise"][0] | {"start_time": (NOW - 60 * MINUT
         (of("oxygen_saturation", *[97] * 70, *[88] * 10, 70, *[88] * 22, *[97] * 70, every_s=1), WARD),
         (of("heart_rate", 70, 70, 152), ASKS),
         (of("heart_rate", 152, 70, 70, 70, 152), EMERGENCY),
+        (of("heart_rate", 112, *[70] * 8, 152), ASKS),
         (of("heart_rate", 152, *[70] * 12, 152), ASKS),
         (of("heart_rate", *([80] * 7 + [170] * 5) * 5, every_s=5), EMERGENCY),
         (of("heart_rate", 70, 30, 70, 70, 152, 70), ASKS),
@@ -174,6 +181,11 @@ def test_brief_dips_warn_once_they_keep_coming_and_go_with_their_device(sync, pa
     assert patient.alerts.get(kind="dips").is_open and status_now(patient).looks.label == "Review"
     withdraw(device, NOW - 90 * MINUTE, nurse)
     assert not patient.alerts.unresolved().filter(kind="dips").exists()
+
+
+def test_one_sources_extreme_does_not_take_the_place_of_anothers_value(device):
+    brief, lasting = (Value(int(NOW.timestamp()), "spo2", 84, None, lasted) for lasted in (0, None))
+    assert [one.lasted_s for one in phone_values.new(device, [brief, lasting])] == [None]
 
 
 def test_a_dense_pulse_is_thinned_the_same_way_however_it_is_cut(sync, patient):
@@ -350,15 +362,37 @@ def test_a_phones_values_are_withdrawn_together(post, patient, device, nurse, cl
 def test_a_phone_that_is_set_up_again_does_not_bring_back_what_was_withdrawn(
     sync, patient, device, nurse, clock
 ):
-    body = of("respiratory_rate", *[14] * 20) | of("heart_rate", *[70] * 20) | WALK
+    body = of("respiratory_rate", *[14] * 20) | of("heart_rate", *[70] * 20)
     sync(body)
     withdraw(device, NOW - 90 * MINUTE, nurse)
     clock.shift(5 * MINUTE)
     from_another_phone(patient, body | of("oxygen_saturation", 96, last_s=-120))
     runner.drain()
     assert [(one.pulse, one.spo2) for one in patient.observations.not_struck()] == [(None, 96)]
-    assert (patient.readings.count(), patient.workouts.count()) == (0, 0)
-    assert "40 from a time that a nurse has withdrawn" in Device.objects.active().get().sync_problem
+    assert not patient.readings.exists()
+
+
+def test_the_patients_own_phone_gives_the_time_that_was_withdrawn(sync, patient, device, nurse):
+    sync(of("respiratory_rate", *[14] * 5) | of("oxygen_saturation", *[97] * 5))
+    withdraw(device, NOW - 9000 * MINUTE, nurse)
+    from_another_phone(patient, of("respiratory_rate", 22, 23, last_s=100) | of("oxygen_saturation", 82, 80))
+    runner.drain()
+    assert (patient.readings.count(), outcome(patient)) == (2, EMERGENCY)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_mix_of_band_phone_and_workout_hides_a_nurses_grave_value(sync, patient, nurse, clock, seed):
+    rng, pulses = random.Random(seed), (30, 70, 115, 136, 143, 146, 160)
+    bedside = Bedside(patient, nurse, clock)
+    for _ in range(4):
+        bedside.wear([16] * 10, pulse=rng.choice(pulses))
+        now = timezone.now()
+        workout = {"start_time": (now - rng.randint(2, 9) * MINUTE).isoformat(), "end_time": now.isoformat()}
+        timing = {"last_s": (NOW - now).total_seconds() + 10, "every_s": 40}
+        sync({"exercise": [workout]} | of("heart_rate", *rng.choices(pulses, k=15), **timing))
+        assert not Review.objects.get().failed
+    bedside.observe(spo2=75)
+    assert bedside.status == "Emergency"
 
 
 def test_a_devices_files_are_withdrawn_with_it(sender, patient, device, nurse):

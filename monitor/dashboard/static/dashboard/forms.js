@@ -75,7 +75,7 @@
   // An empty time means "just now", which stops being true while the form waits.
   function dateIt(form, draft) {
     const unseen = unseenTime(form);
-    if (unseen) unseen.value = new Date(draft.typedAt).toISOString();
+    if (unseen) unseen.value ||= new Date(draft.typedAt).toISOString();
     const field = form.querySelector("[type=datetime-local]");
     if (!field || field.value || draft.isDated) return;
     // Swedish writes a time as the field wants it.
@@ -168,13 +168,12 @@
     if (!form || !isOurs(form)) return;
     typedAt.set(keyOf(form), now());
     const draft = drafts.get(keyOf(form));
-    if (!draft) return;
-    // A number that is typed anew was measured anew.
-    if (unseenTime(form) && !isTick(target)) {
-      draft.typedAt = now();
-      dateIt(form, draft);
+    // A number that is typed anew was measured anew, unless it corrects a slip.
+    if (unseenTime(form) && !isTick(target) && !target.matches("[aria-invalid]")) {
+      unseenTime(form).value = "";
+      if (draft) dateIt(form, Object.assign(draft, { typedAt: now() }));
     }
-    keep(form);
+    if (draft) keep(form);
   });
 
   function keepFilledIn() {
