@@ -28,7 +28,7 @@ class RemovalForm(forms.Form):
         coerce=lambda seconds: datetime.fromtimestamp(int(seconds), UTC),
         required=False,
         empty_value=None,
-        help_text="Readings leave the record for good, and a file goes whole. Other values are struck out.",
+        help_text="If so, its rates and whole files are removed for good, and its other values struck out.",
     )
 
     def __init__(self, device: Device, *args: Any) -> None:
