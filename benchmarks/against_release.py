@@ -18,12 +18,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
+from importlib import import_module
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 import django
 import time_machine
+from django.apps import apps
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 NOW = datetime(2026, 3, 10, 12, tzinfo=UTC)
@@ -156,8 +158,12 @@ def live_minutes(clock: Any, batch_s: int) -> Costs:
 
     from monitor.live import devices
     from monitor.patients.models import Ward
-    from monitor.work import runner
     from rrcore import simulate
+
+    # The release ran streams from a queue of their own.
+    runner = import_module(
+        "monitor.work.runner" if apps.is_installed("monitor.work") else "monitor.live.runner"
+    )
 
     first, signals = timezone.now(), simulate.wrist(16, 60, seed=1)
     patient = admit(Ward.objects.create(name=f"Every {batch_s} s"), 0, 16, first)
