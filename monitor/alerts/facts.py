@@ -28,7 +28,6 @@ from monitor.uploads.models import WatchSession
 from monitor.uploads.sampling_check import Verdict
 from monitor.vitals import loading, signs
 from monitor.vitals.baseline import History
-from monitor.vitals.models import SHORTEST_DIP_S
 from monitor.vitals.nights import nights_of
 from monitor.vitals.precedence import minute_of
 from monitor.vitals.summaries import hour_of
@@ -110,9 +109,7 @@ def _doubts(patient: Patient) -> list[Doubt]:
 
 
 def _dips(patient: Patient, now: datetime) -> list[Dip]:
-    brief = patient.observations.not_struck().filter(
-        taken_at__gte=now - LOOKED_BACK, lasted_s__lt=SHORTEST_DIP_S
-    )
+    brief = patient.observations.brief().filter(taken_at__gte=now - LOOKED_BACK)
     return [
         Dip(pk, time, sign, level)
         for pk, time, *levels in brief.reverse().values_list("pk", "taken_at", *DIPPING_SIGNS)

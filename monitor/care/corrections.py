@@ -3,7 +3,6 @@
 A correction never takes back a warning, or a value that has raised an alert. Only a nurse can.
 """
 
-from collections.abc import ItemsView
 from datetime import timedelta
 from typing import Any
 
@@ -118,22 +117,21 @@ def _correct(check_in: CheckIn, user: User, form: CheckInForm) -> CheckIn:
         _replace_values(check_in, user, values)
     elif added and check_in.observation:
         observations.complete(check_in.observation, user, **added)
-    check_in.doubts = {
-        name: typed for name, typed in _doubts_left(check_in, form) if name not in values
-    } or None
+    _revise_doubts(check_in, form, values)
     check_in.save()
     audit.record(user, "corrected a check-in", check_in.patient, str(check_in))
     facts_changed.send(CheckIn, patient_id=check_in.patient_id, since=check_in.time)
     return check_in
 
 
-def _doubts_left(check_in: CheckIn, form: CheckInForm) -> ItemsView[str, str]:
+def _revise_doubts(check_in: CheckIn, form: CheckInForm, values: dict[str, Any]) -> None:
     """A program, or the form that showed a slip, takes it back by leaving it out. Another form does not."""
     key = form.cleaned_data["form_key"]
     earlier = {name: typed for name, typed in (check_in.doubts or {}).items() if typed}
     if key and form.doubts and earlier.keys() <= form.doubts.keys():
-        check_in.form_key = key
-    return (form.doubts if key in (None, check_in.form_key) else earlier | form.doubts).items()
+        check_in.form_key = key  # This form shows the same slips, so it may take them back.
+    doubts = form.doubts if key in (None, check_in.form_key) else earlier | form.doubts
+    check_in.doubts = {name: typed for name, typed in doubts.items() if name not in values} or None
 
 
 def _replace_values(check_in: CheckIn, user: User, values: dict[str, Any]) -> None:

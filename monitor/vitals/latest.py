@@ -63,7 +63,7 @@ class Latest:
     Attributes:
         entered: For each sign, the values from each origin's last minute with an observation of it.
         context: The watch's last minutes, trusted or not.
-        device_pulses: Those of the ten minutes up to the last.
+        red_pulses: A device's, from the ten minutes up to its last pulse.
         disputes: By machine, its last comparison with a count, if that disagreed.
     """
 
@@ -71,7 +71,7 @@ class Latest:
     trusted: list[Minute] = field(default_factory=list)
     context: list[Minute] = field(default_factory=list)
     device_rates: list[Minute] = field(default_factory=list)
-    device_pulses: list[Value] = field(default_factory=list)
+    red_pulses: list[Value] = field(default_factory=list)
     disputes: dict[Origin, Comparison] = field(default_factory=dict)
     charted: FullScore | None = None
 
@@ -102,15 +102,15 @@ class Latest:
         Another must bear it out: the device's last, or a red one of the ten minutes before, since a second
         watch may put ordinary pulses between them.
         """
-        lately = [one for one in self.device_pulses if pulse.time - one.time <= WINDOW]
+        self.red_pulses = [one for one in self.red_pulses if pulse.time - one.time <= WINDOW]
         last = [
             one
             for one in self.entered["pulse"]
             if one.origin == Origin.DEVICE or pulse.time - one.time <= WINDOW
         ]
-        red = (one for one in lately if pulse_band(one.value) == news2.RED)
-        pulse = pulse._replace(is_lone=not any(_bears_out(one, pulse) for one in (*red, *last)))
-        self.device_pulses = [*lately, pulse]
+        pulse = pulse._replace(is_lone=not any(_bears_out(one, pulse) for one in (*self.red_pulses, *last)))
+        if pulse_band(pulse.value) == news2.RED:
+            self.red_pulses.append(pulse)
         return pulse
 
     def add_comparison(self, comparison: Comparison) -> None:

@@ -25,6 +25,10 @@ SHORTEST_DIP_S = 30
 """A device's dip or spike that was over sooner is charted, but not scored: a slipping sensor does as much."""
 
 
+def is_brief(lasted_s: int | None) -> bool:
+    return lasted_s is not None and lasted_s < SHORTEST_DIP_S
+
+
 def _possible(low: float, high: float) -> list[Any]:
     message = f"That is not possible. Enter a value from {low} to {high}."
     return [MinValueValidator(low, message), MaxValueValidator(high, message)]
@@ -41,6 +45,9 @@ class Consciousness(models.TextChoices):
 class ObservationQuerySet(StrikableQuerySet["Observation"]):
     def counting(self) -> "ObservationQuerySet":
         return self.not_struck().exclude(lasted_s__lt=SHORTEST_DIP_S)
+
+    def brief(self) -> "ObservationQuerySet":
+        return self.not_struck().filter(lasted_s__lt=SHORTEST_DIP_S)
 
     def by_nurses(self) -> "ObservationQuerySet":
         return self.filter(origin=Observation.Origin.HAND)
@@ -105,8 +112,8 @@ class Observation(Strikable):
         return f"Observation {self.pk}"
 
     @property
-    def is_fleeting(self) -> bool:
-        return self.lasted_s is not None and self.lasted_s < SHORTEST_DIP_S
+    def is_brief(self) -> bool:
+        return is_brief(self.lasted_s)
 
     @property
     def unrecordable(self) -> list[str]:

@@ -26,7 +26,8 @@ from rrcore.live.phone_apps import Report
 
 # A part is one transaction, which on SQLite keeps every other writer waiting.
 PART_VALUES, PART_HOURS = 200, 12
-# A review goes through everything since the oldest news, so older parts share one, after the last of them.
+# A part this new never waits for room, and is reviewed at once. Older parts share one review, after the last
+# of them, because a review goes through everything since the oldest news.
 PRESENT = timedelta(hours=6)
 # What a value's row and its indexes take.
 VALUE_BYTES = 300

@@ -24,7 +24,7 @@ from rrcore.live.phone_apps import NO_TIME, NOT_JSON
 SYNC = "sync"
 # About a month of a pulse every second.
 LARGEST_BYTES = 128 * 2**20
-# What one device may have waiting, compressed. An app's JSON shrinks to a tenth.
+# What one device may have waiting. The bytes are compressed, which shrinks an app's JSON to a tenth.
 WAITING_BYTES, WAITING_POSTS = 32 * 2**20, 500
 # A post is checked this far before it is answered, so that a long one takes hardly longer than a short one.
 CHECKED_BYTES = 64 * 2**10

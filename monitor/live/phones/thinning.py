@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from monitor.vitals import signs
-from monitor.vitals.models import SHORTEST_DIP_S
+from monitor.vitals.models import SHORTEST_DIP_S, is_brief
 from rrcore import news2
 from rrcore.live.phone_apps import DIASTOLIC, HIGHEST, LOWEST, TIME, VALUE
 from rrcore.signals import Array
@@ -38,7 +38,7 @@ class Value(NamedTuple):
 
     @property
     def is_brief(self) -> bool:
-        return self.lasted_s is not None and self.lasted_s < SHORTEST_DIP_S
+        return is_brief(self.lasted_s)
 
 
 @cache
@@ -72,8 +72,8 @@ def _worst_of_each_second(field: str, table: Array) -> Array:
 def _thinned(field: str, table: Array) -> Iterator[Value]:
     """Brief values are ranked apart, so that a deep one cannot hide a shallower one that lasted."""
     rows = np.column_stack([table[:, TIME], table[:, VALUE], _lasted(field, table)])
-    is_brief = rows[:, -1] < SHORTEST_DIP_S
-    lasting, brief = _ranked(field, rows[~is_brief]), _ranked(field, rows[is_brief])
+    are_brief = rows[:, -1] < SHORTEST_DIP_S
+    lasting, brief = _ranked(field, rows[~are_brief]), _ranked(field, rows[are_brief])
     for minute, (_, *middles, _) in (brief | lasting).items():
         middle = max(middles, key=lambda one: gravity(field, one.level))
         ends = (each[minute][end] for each in (lasting, brief) if minute in each for end in (0, -1))
